@@ -1,0 +1,1 @@
+"""The analyze step: Audio in, Frames out."""

@@ -1,0 +1,35 @@
+"""Arguments that several commands share."""
+
+import argparse
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from amtflow.export.files import FORMATS
+from amtflow.workflow.checks import unknown_name
+
+
+def add_output(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
+    parser.add_argument("-o", "--output", type=Path, default=Path("results"), metavar="DIR", help="default: results")
+    parser.add_argument(
+        "--formats", default=",".join(formats), metavar="LIST", help=f"any of {','.join(FORMATS)}; default: %(default)s"
+    )
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--model", type=Path, metavar="FILE", help="from `amtflow train`; default: the shipped model")
+
+
+def parse_formats(text: str) -> list[str]:
+    names = list(dict.fromkeys(name.strip().lower().removeprefix(".") for name in text.split(",")))
+    for name in names:
+        if name not in FORMATS:
+            raise unknown_name("an output format", name, FORMATS)
+    return names
+
+
+def split_words(words: Sequence[str]) -> tuple[list[Path], list[str]]:
+    """Tell paths from overrides. Whatever names an existing path is a path."""
+    overrides = [word for word in words if re.match(r"[+~]*[\w.@]+=|hydra/", word) and not os.path.lexists(word)]
+    return [Path(word) for word in words if word not in overrides], overrides

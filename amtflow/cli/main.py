@@ -1,0 +1,55 @@
+"""Turn music recordings into notes and sheet music."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from amtflow import __version__
+from amtflow.core.errors import AmtflowError, ConfigError, describe
+
+# Each is a module of this package, with `add_arguments(parser)` and `main(arguments)`.
+COMMANDS = {
+    "transcribe": "turn recordings into MIDI, note tables and scores",
+    "notate": "turn played MIDI files into scores",
+    "train": "fit a model to an instrument",
+    "run": "transcribe and score a corpus, with sweeps and a cache",
+    "status": "show how far a run has come",
+    "evaluate": "score an estimate against a reference",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return 0 if it is done, 1 if some input failed, or 2 if the call is wrong."""
+    # The matrices are small: more BLAS threads only burn CPU, and the cores are better spent on separate recordings.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    words = list(sys.argv[1:] if argv is None else argv)
+    name = _overview().parse_args(words[:1]).command
+    command = import_module(f"{__package__}.{name}")
+    parser = argparse.ArgumentParser(
+        f"amtflow {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    command.add_arguments(parser)
+    # A command that hands options on to another program asks for them by giving `passed_on` a default.
+    split = words.index("--") if "--" in words and parser.get_default("passed_on") is not None else len(words)
+    arguments = parser.parse_intermixed_args(words[1:split])
+    arguments.passed_on = words[split + 1 :]
+    try:
+        return int(command.main(arguments))
+    except (AmtflowError, OSError) as error:
+        print(describe(error, "amtflow"), file=sys.stderr)
+        return 2 if isinstance(error, ConfigError) else 1
+    except KeyboardInterrupt:
+        print("amtflow: interrupted.", file=sys.stderr)
+        return 130
+
+
+def _overview() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("amtflow", description=__doc__, epilog="See `amtflow COMMAND --help` for more.")
+    parser.add_argument("--version", action="version", version=f"amtflow {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        commands.add_parser(name, help=summary)
+    return parser

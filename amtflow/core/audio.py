@@ -1,0 +1,62 @@
+"""Mono sound that is read in blocks, so that a recording's length never decides how much memory it needs."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import soxr
+from numpy.lib.stride_tricks import sliding_window_view
+
+BLOCK = 1 << 17
+
+
+@dataclass(frozen=True)
+class Audio:
+    """A recording. Each call of `read` starts again and yields float32 blocks at `sample_rate`, at the file's level."""
+
+    name: str
+    sample_rate: int
+    duration_s: float
+    read: Callable[[], Iterator[np.ndarray]]
+
+    @staticmethod
+    def of(samples: np.ndarray, sample_rate: int, name: str = "audio") -> "Audio":
+        """Wrap mono samples that are already in memory."""
+        mono = np.ascontiguousarray(samples, np.float32)
+
+        def read() -> Iterator[np.ndarray]:
+            return (mono[start : start + BLOCK] for start in range(0, len(mono), BLOCK))
+
+        return Audio(name, sample_rate, len(mono) / sample_rate, read)
+
+    def blocks(self, sample_rate: int) -> Iterator[np.ndarray]:
+        """Yield the sound at another rate, with no delay added."""
+        if sample_rate == self.sample_rate:
+            yield from self.read()
+            return
+        resampler = soxr.ResampleStream(self.sample_rate, sample_rate, 1, dtype="float32")
+        for block in self.read():
+            yield resampler.resample_chunk(block)
+        yield resampler.resample_chunk(np.empty(0, np.float32), last=True)
+
+    def samples(self, sample_rate: int) -> np.ndarray:
+        """Return the whole sound at once."""
+        return np.concatenate([np.empty(0, np.float32), *self.blocks(sample_rate)])
+
+
+def frame_batches(blocks: Iterable[np.ndarray], *, window: int, hop: int, batch: int = 128) -> Iterator[np.ndarray]:
+    """Cut a stream into read-only batches of frames, shaped (at most `batch`, window).
+
+    Frame i is centred on sample i * hop, and n samples give n // hop + 1 frames. The ends are padded with zeros.
+    The batches are the same however the stream was cut into blocks.
+    """
+    pending = np.zeros(window // 2, np.float32)
+    needed = max((batch - 1) * hop + window, batch * hop + window // 2)
+    for block in blocks:
+        pending = np.concatenate([pending, block])
+        while len(pending) >= needed:
+            yield sliding_window_view(pending, window)[: batch * hop : hop]
+            pending = pending[batch * hop :]
+    frames = sliding_window_view(np.pad(pending, (0, window - window // 2)), window)[::hop]
+    for start in range(0, len(frames), batch):
+        yield frames[start : start + batch]

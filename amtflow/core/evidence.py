@@ -1,0 +1,20 @@
+"""What the estimate step gives. A variant's annotations name the subclass that it gives or needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from amtflow.core.frames import Framed
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence(Framed):
+    """Which pitches sound, how strongly, and where they may begin."""
+
+
+@dataclass(frozen=True, eq=False)
+class Activations(Evidence):
+    """Non-negative strengths, shaped (frames, pitches). Column 0 is the MIDI number `lowest_pitch`."""
+
+    strength: np.ndarray
+    lowest_pitch: int

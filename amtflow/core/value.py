@@ -1,0 +1,16 @@
+"""The base of everything that can be stored in HDF5."""
+
+from typing import ClassVar
+
+
+class Value:
+    """A dataclass of arrays, numbers, text, fractions, other values, and tuples and dicts of those.
+
+    Stored files hold the class's name and its fields' names. So neither is ever renamed, and a field added
+    later has a default. Subclasses live in `core`, the only place where the store looks for them.
+    """
+
+    types: ClassVar[dict[str, type["Value"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        Value.types[cls.__name__] = cls

@@ -1,0 +1,1 @@
+"""The estimate step: Frames in, Evidence of which pitches sound out."""

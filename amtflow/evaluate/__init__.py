@@ -1,0 +1,1 @@
+"""The evaluate step: estimated notes and scores measured against references."""

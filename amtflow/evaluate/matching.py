@@ -1,0 +1,32 @@
+"""Pairing estimated notes with reference notes by mir_eval's rules, in memory that grows linearly with the notes."""
+
+import numpy as np
+
+from amtflow.core.notes import Notes
+
+PITCH_TOLERANCE_CENTS = 50
+OFFSET_TOLERANCE_S = 0.05
+OFFSET_TOLERANCE_SHARE = 0.2
+_DECIMALS = 4  # distances are rounded, so that one exactly on the tolerance counts whatever its binary form
+
+
+def match_notes(reference: Notes, estimate: Notes, *, onset_tolerance_s: float, offsets: bool = False) -> np.ndarray:
+    """Return as many (reference index, estimate index) rows as can be paired, using each note once."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    reach = onset_tolerance_s + 10**-_DECIMALS
+    first = np.searchsorted(estimate.onset, reference.onset - reach)
+    count = np.searchsorted(estimate.onset, reference.onset + reach) - first
+    true = np.repeat(np.arange(len(reference)), count)
+    heard = np.arange(count.sum()) + np.repeat(first - np.cumsum(count) + count, count)
+    close = np.abs(reference.onset[true] - estimate.onset[heard]).round(_DECIMALS) <= onset_tolerance_s
+    close &= 100 * np.abs(reference.exact_pitch[true] - estimate.exact_pitch[heard]) <= PITCH_TOLERANCE_CENTS
+    if offsets:
+        allowed = np.maximum(OFFSET_TOLERANCE_S, OFFSET_TOLERANCE_SHARE * reference.duration[true])
+        close &= np.abs(reference.offset[true] - estimate.offset[heard]).round(_DECIMALS) <= allowed
+    if not close.any():
+        return np.empty((0, 2), int)
+    graph = csr_array((close[close], (true[close], heard[close])), shape=(len(reference), len(estimate)))
+    partner = maximum_bipartite_matching(graph, perm_type="column")
+    return np.column_stack([np.flatnonzero(partner >= 0), partner[partner >= 0]])

@@ -1,0 +1,58 @@
+"""How well estimated notes agree with reference notes.
+
+onset_f1, onset_precision, onset_recall   the pitch is within 50 cents and the onset within the tolerance
+onset_offset_f1                           the same, and the end is within 50 ms or 20% of the note
+frame_f1                                  over (10 ms frame, pitch) cells
+note_error_rate                           false plus missed cells over the reference's cells (Guo and Tang 2012)
+overlap_ratio                             the mean intersection over union in time of the notes paired by onset
+
+Either side may be empty; a ratio with nothing to count is then 0.
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from amtflow.core.notes import Notes
+from amtflow.core.settings import Positive
+from amtflow.evaluate.matching import match_notes
+
+FRAME_S = 0.01
+
+
+def note_metrics(
+    reference: Notes, estimate: Notes, *, onset_tolerance_s: Positive, note_end: Literal["key", "pedal"]
+) -> dict[str, float]:
+    """Return the figures above. With `note_end="pedal"`, the pedal of each side lengthens that side's notes."""
+    if note_end == "pedal":
+        reference, estimate = reference.sustained(), estimate.sustained()
+    pairs = match_notes(reference, estimate, onset_tolerance_s=onset_tolerance_s)
+    whole = match_notes(reference, estimate, onset_tolerance_s=onset_tolerance_s, offsets=True)
+    true, heard, either = _cells(reference), _cells(estimate), _cells(reference, estimate)
+    both = true + heard - either
+    notes = max(1, len(reference) + len(estimate))
+    return {
+        "onset_f1": 2 * len(pairs) / notes,
+        "onset_precision": len(pairs) / max(1, len(estimate)),
+        "onset_recall": len(pairs) / max(1, len(reference)),
+        "onset_offset_f1": 2 * len(whole) / notes,
+        "frame_f1": 2 * both / max(1, true + heard),
+        "note_error_rate": (either - both) / max(1, true),
+        "overlap_ratio": _overlap_ratio(reference[pairs[:, 0]], estimate[pairs[:, 1]]),
+    }
+
+
+def _cells(*tables: Notes) -> int:
+    """Count the cells that any of these notes covers, by laying the pitches end to end on one line."""
+    spans = np.concatenate([np.column_stack([notes.onset, notes.offset]) for notes in tables])
+    pitch = np.concatenate([notes.exact_pitch for notes in tables]).round().clip(0, 127).astype(np.int64)
+    spans = np.rint(spans / FRAME_S).astype(np.int64) + (pitch[:, None] << 40)
+    start, end = spans[np.argsort(spans[:, 0])].T
+    covered = np.maximum.accumulate(np.r_[0, end])[:-1]
+    return int(np.maximum(end - np.maximum(start, covered), 0).sum())
+
+
+def _overlap_ratio(reference: Notes, estimate: Notes) -> float:
+    shared = np.minimum(reference.offset, estimate.offset) - np.maximum(reference.onset, estimate.onset)
+    spanned = np.maximum(reference.offset, estimate.offset) - np.minimum(reference.onset, estimate.onset)
+    return float((shared / spanned).sum() / max(1, len(shared)))

@@ -1,0 +1,1 @@
+"""The export step: a Piece in, files out."""

@@ -1,0 +1,1 @@
+"""Readers of audio, MIDI, tables and corpora."""

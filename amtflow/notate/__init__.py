@@ -1,0 +1,1 @@
+"""The notate step: Notes in, a Score out."""

@@ -1,0 +1,118 @@
+"""One checked configuration: its steps, their model, and running them in this process."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from amtflow.core.audio import Audio
+from amtflow.core.errors import ConfigError, InputError
+from amtflow.core.model import AcousticPart, Model, ModelPart
+from amtflow.core.notes import Notes
+from amtflow.core.piece import Piece
+from amtflow.core.priors import Priors
+from amtflow.export.files import FORMATS
+from amtflow.io.atomic import atomic_path
+from amtflow.workflow import store
+from amtflow.workflow.checks import unknown_name
+from amtflow.workflow.config import Config
+from amtflow.workflow.resources import ASSETS
+from amtflow.workflow.variants import Step, bind, find_variant, variant_names
+
+_SECTIONS = ("name", "model", "train", "analyze", "estimate", "track", "clean", "notate", "export", "evaluate")
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    config: Config
+    analyze: Step
+    estimate: Step
+    track: Step
+    clean: tuple[Step, ...]
+    notate: Step | None
+    export: Step
+    evaluate: Step
+
+    @staticmethod
+    def of(config: Config) -> "Pipeline":
+        """Check every setting, and that each step can use what the one before it gives."""
+        if unknown := [key for key in config if key not in _SECTIONS]:
+            raise unknown_name("a section of the configuration", unknown[0], _SECTIONS)
+        filters = config["clean"].items()
+        pipeline = Pipeline(
+            config,
+            clean=tuple(
+                bind("clean", {**(values or {}), "variant": name}, key=f"clean.{name}") for name, values in filters
+            ),
+            notate=bind("notate", config["notate"]) if config.get("notate") else None,
+            **{step: bind(step, config[step]) for step in ("analyze", "estimate", "track", "export", "evaluate")},
+        )
+        for before, after in pairwise(step.variant for step in pipeline.note_steps):
+            if not issubclass(before.gives, after.takes):
+                names = variant_names(after.step)
+                fitting = [name for name in names if issubclass(before.gives, find_variant(after.step, name).takes)]
+                raise ConfigError(
+                    f"{after.step}={after.name} cannot use the {before.gives.__name__} that "
+                    f"{before.step}={before.name} gives. These can: {', '.join(fitting)}."
+                )
+        return pipeline
+
+    @property
+    def note_steps(self) -> tuple[Step, ...]:
+        """The steps from audio to notes, in order."""
+        return (self.analyze, self.estimate, self.track, *self.clean)
+
+    @property
+    def parts(self) -> list[type[ModelPart]]:
+        """The types of model part that the steps need."""
+        return list(dict.fromkeys(kind for step in self.note_steps for kind in step.variant.parts))
+
+    def shipped_model(self) -> Model:
+        name = self.config["model"]
+        if name is None:
+            return Model()
+        models = {path.stem: path for path in (ASSETS / "models").glob("*.h5")}
+        if str(name) not in models:
+            raise unknown_name("a shipped model (give a file with --model)", str(name), models)
+        return store.load(models[name], Model)
+
+    def load_model(self, path: Path | None) -> Model:
+        """Return the model in `path`, or else the method's shipped one, if it suits these steps."""
+        try:
+            model = store.load(path, Model) if path else self.shipped_model()
+        except InputError as error:
+            raise ConfigError(str(error)) from error
+        self.check_model(model, str(path or "the shipped model"))
+        return model
+
+    def check_model(self, model: Model, name: str) -> None:
+        method = self.config["name"]
+        remedy = f"Make one with `amtflow train NOTES -o MODEL.h5 method={method}`, and pass it with --model."
+        for kind in self.parts:
+            if kind not in model:
+                lack = f"{name} has no such part" if model.parts else "none is shipped"
+                raise ConfigError(f"method={method} needs a model with {kind.__name__}, and {lack}. {remedy}")
+            part = model[kind]
+            if isinstance(part, AcousticPart):
+                for key, value in self.analyze.describe().items():
+                    if (trained := part.analysis.get(key, value)) != value:
+                        raise ConfigError(
+                            f"{name} was trained with analyze.{key}={trained}, not {value}. "
+                            "Use that value, or train a model with the new one."
+                        )
+        for step in self.note_steps:
+            if Priors in step.variant.parts:
+                model[Priors].of(step.settings["genre"])
+
+    def transcribe(self, audio: Audio, model: Model) -> Notes:
+        notes = self.track(self.estimate(self.analyze(audio, model=model), model=model), model=model)
+        for step in self.clean:
+            notes = step(notes, model=model)
+        return notes
+
+    def write(self, piece: Piece, paths: dict[str, Path]) -> None:
+        """Write each format to its path, making the score first if one of them shows it."""
+        if self.notate and piece.score is None and any(FORMATS[name].needs_score for name in paths):
+            piece = replace(piece, score=self.notate(piece.notes))
+        for name, path in paths.items():
+            with atomic_path(path) as temporary:
+                self.export(piece, name, temporary)

@@ -1,0 +1,15 @@
+# A method picks one variant for each step. Any of them can be replaced on the command line: track=onset_peaks.
+defaults:
+  - _self_
+  - train: null
+  - analyze: null
+  - estimate: null
+  - track: null
+  - clean: []
+  - export: files
+  - evaluate: note_metrics
+  - method: piano
+
+name: null  # the method's name, for messages
+model: null  # the shipped model that is used when --model is not given
+clean: {}

@@ -1,0 +1,2 @@
+variant: files
+title: null  # shown on scores and pages; null uses the input's name

@@ -1,0 +1,2 @@
+variant: templates
+pca_variance: 0.99
