@@ -13,9 +13,9 @@ from typing import Literal
 
 import numpy as np
 
+from amtflow.core.matching import match_notes
 from amtflow.core.notes import Notes
 from amtflow.core.settings import Positive
-from amtflow.evaluate.matching import match_notes
 
 FRAME_S = 0.01
 

@@ -30,3 +30,9 @@ def match_notes(reference: Notes, estimate: Notes, *, onset_tolerance_s: float, 
     graph = csr_array((close[close], (true[close], heard[close])), shape=(len(reference), len(estimate)))
     partner = maximum_bipartite_matching(graph, perm_type="column")
     return np.column_stack([np.flatnonzero(partner >= 0), partner[partner >= 0]])
+
+
+def paired(reference: Notes, estimate: Notes, *, onset_tolerance_s: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return a mask of the reference's notes that were found, and a mask of the estimate's notes that are right."""
+    pairs = match_notes(reference, estimate, onset_tolerance_s=onset_tolerance_s)
+    return np.isin(np.arange(len(reference)), pairs[:, 0]), np.isin(np.arange(len(estimate)), pairs[:, 1])
