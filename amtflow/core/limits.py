@@ -1,0 +1,20 @@
+"""The largest inputs that are accepted. Each lies well above real use, and `docs/inputs.md` states them all."""
+
+MEGABYTE = 1_000_000
+
+MAX_DURATION_S = 6 * 3600  # of a recording, and of the notes in a MIDI file or a table
+MAX_CHANNELS = 64
+MIN_SAMPLE_RATE = 1_000
+MAX_SAMPLE_RATE = 768_000
+
+MAX_NOTES = 500_000  # in one file; also the rows of a manifest
+MAX_MIDI_EVENTS = 2_000_000
+MAX_MIDI_BYTES = 32 * MEGABYTE
+MAX_TABLE_BYTES = 64 * MEGABYTE
+
+MAX_YAML_BYTES = 1 * MEGABYTE
+MAX_YAML_VALUES = 100_000  # with every alias written out
+
+MAX_SWEEP_SIZE = 1_000  # configurations in one run
+MAX_MUSICXML_BYTES = 100 * MEGABYTE  # a score's XML, unpacked
+MAX_STORED_BYTES = 8_000 * MEGABYTE  # all the arrays of a model or an intermediate

@@ -1,0 +1,111 @@
+"""Splitting a Standard MIDI File into events.
+
+mido's own parser gives up on a whole file for one odd event, and builds every message before a limit can apply.
+This one reads as players do: it skips unknown chunks, keeps running status across meta events, and clips data bytes.
+"""
+
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from amtflow.core.errors import InputError
+from amtflow.core.limits import MAX_MIDI_BYTES, MAX_MIDI_EVENTS
+from amtflow.io.files import read_bytes
+
+META = 0xFF
+END_OF_TRACK = 0x2F
+_SYSEX = (0xF0, 0xF7)
+_SYSTEM_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+
+# Ticks from the start, status byte, first data byte (of a meta event: its type), second data byte, meta event's content.
+Event = tuple[int, int, int, int, bytes]
+
+
+@dataclass(frozen=True)
+class MidiEvents:
+    """`division` is the header's: ticks a beat, or if negative an SMPTE frame rate and ticks a frame."""
+
+    format: int
+    division: int
+    tracks: list[list[Event]]
+
+
+def is_midi(head: bytes) -> bool:
+    """Tell by its first 12 bytes whether a file is MIDI, bare or in Windows' RIFF wrapper."""
+    return head.startswith(b"MThd") or (head.startswith(b"RIFF") and head[8:12] == b"RMID")
+
+
+def read_events(path: Path) -> MidiEvents:
+    """Return each track's channel and meta events."""
+    data = read_bytes(path, limit=MAX_MIDI_BYTES)
+    start = data.find(b"MThd", 0, 256)  # after a RIFF or MacBinary header, if any
+    if start < 0:
+        raise InputError(f"{path}: is not a MIDI file. Export it as a Standard MIDI File.")
+    if len(data) < start + 14:
+        raise InputError(f"{path}: the file ends inside its header. Copy it again.")
+    length, kind, promised, division = struct.unpack_from(">IHHh", data, start + 4)
+    if kind > 2 or not (division > 0 or division & 0xFF):
+        raise InputError(f"{path}: its MIDI header is damaged. Export it again.")
+    tracks: list[list[Event]] = []
+    room, position = MAX_MIDI_EVENTS, start + 8 + length
+    while position + 8 <= len(data) and (name := data[position : position + 4]).isalnum():
+        end = position + 8 + int.from_bytes(data[position + 4 : position + 8])
+        if name == b"MTrk":
+            events: list[Event] = []
+            try:
+                for event in _track_events(data[position + 8 : end]):
+                    if (room := room - 1) < 0:
+                        raise InputError(f"{path}: passes the limit of {MAX_MIDI_EVENTS:,} MIDI events. Split it.")
+                    if event[1] not in _SYSEX:
+                        events.append(event)
+            except (IndexError, ValueError) as error:
+                cause = "cut short" if end > len(data) else "damaged"
+                raise InputError(f"{path}: track {len(tracks) + 1} is {cause}. Copy or export it again.") from error
+            if end > len(data) and not (events and events[-1][1:3] == (META, END_OF_TRACK)):
+                raise InputError(f"{path}: track {len(tracks) + 1} is cut short. Copy or export it again.")
+            tracks.append(events)
+        position = end
+    if len(tracks) < promised:
+        raise InputError(f"{path}: the file ends after {len(tracks)} of its {promised} tracks. Copy it again.")
+    return MidiEvents(kind, division, tracks)
+
+
+def _track_events(data: bytes) -> Iterator[Event]:
+    position = tick = running = 0
+    while position < len(data):
+        delta, position = _number(data, position)
+        tick += delta
+        status = data[position]
+        if status >= 0x80:
+            position += 1
+        elif not (status := running):
+            raise ValueError("a data byte before any status byte")
+        if status < 0xF0:
+            running, size = status, 1 if 0xC0 <= status < 0xE0 else 2
+            yield tick, status, min(data[position], 127), min(data[position + 1], 127) if size == 2 else 0, b""
+        elif status == META:
+            kind = data[position]
+            size, position = _number(data, position + 1)
+            if position + size > len(data):
+                raise IndexError
+            yield tick, META, kind, 0, data[position : position + size]
+            if kind == END_OF_TRACK and not data[position:].strip(b"\0"):
+                return
+        else:
+            size, position = _number(data, position) if status in _SYSEX else (_SYSTEM_LENGTHS.get(status, 0), position)
+            yield tick, _SYSEX[0], 0, 0, b""
+        position += size
+
+
+def _number(data: bytes, position: int) -> tuple[int, int]:
+    """Return a variable-length number, and the position after it."""
+    value = data[position]
+    if value < 0x80:
+        return value, position + 1
+    value = 0
+    for index in range(position, position + 5):
+        value = value << 7 | data[index] & 0x7F
+        if data[index] < 0x80:
+            return value, index + 1
+    raise ValueError("a number with no end")
