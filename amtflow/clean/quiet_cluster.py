@@ -1,0 +1,13 @@
+"""Drop the notes of a distinctly quieter cluster, such as coughs in the rests (Matthaei 2004, 6.2.1)."""
+
+from amtflow.core.lloyd_max import lloyd_max
+from amtflow.core.notes import Notes
+from amtflow.core.settings import NonNegative
+
+
+def quiet_cluster(notes: Notes, *, min_gap_db: NonNegative) -> Notes:
+    """Split the notes in two by level, and keep only the louder group if the groups' means lie far apart."""
+    centroids = lloyd_max(notes.level_db, levels=2)
+    if len(centroids) < 2 or centroids[1] - centroids[0] <= min_gap_db:
+        return notes
+    return notes[notes.level_db >= centroids.mean()]

@@ -1,0 +1,5 @@
+weak_in_cluster:
+  range_db: 7  # how far below the strongest note of its time cluster a note may be; higher keeps more
+  duration_weight: 0.3  # the part of a note's strength that is duration, not power; higher drops more short notes
+  tolerance_s: 0.1  # how far a note may stick out of its time cluster; higher makes larger clusters
+  short_s: 0.12  # a shorter note joins any cluster that it touches; higher drops more false notes, then fast ones
