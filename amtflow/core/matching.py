@@ -4,6 +4,7 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 
+USUAL_ONSET_TOLERANCE_S = 0.05
 PITCH_TOLERANCE_CENTS = 50
 OFFSET_TOLERANCE_S = 0.05
 OFFSET_TOLERANCE_SHARE = 0.2

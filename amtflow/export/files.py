@@ -1,9 +1,13 @@
 """The table of output formats. A writer's module is imported only when its format is asked for."""
 
+import shutil
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
+from typing import Literal
 
+from amtflow.core.errors import ConfigError
 from amtflow.core.piece import Piece
 
 
@@ -15,18 +19,42 @@ class Format:
     settings: tuple[str, ...] = ()
     needs_score: bool = False
     needs_audio: bool = False
+    program: str | None = None  # which must be on the PATH
 
 
 FORMATS = {
-    "mid": Format("midi.write_midi"),
+    "mid": Format("midi.write_midi", ("pitch_bends",)),
     "csv": Format("note_table.write_note_table"),
+    "musicxml": Format("musicxml.write_musicxml", needs_score=True),
+    "ly": Format("lilypond.write_lilypond", ("paper",), needs_score=True),
+    "pdf": Format("lilypond.write_pdf", ("paper",), needs_score=True, program="lilypond"),
+    "svg": Format("engraving.write_svg", ("paper",), needs_score=True),
+    "tex": Format("musixtex.write_musixtex", needs_score=True),
+    "html": Format("page.write_page", needs_score=True),
+    "png": Format("piano_roll.write_piano_roll"),
+    "wav": Format("synthesis.write_comparison", needs_audio=True),
 }
 DEFAULT_FORMATS = ("mid", "csv")
 
 
-def files(piece: Piece, name: str, path: Path, *, title: str | None) -> None:
+def check_formats(names: Iterable[str], *, has_audio: bool = True) -> None:
+    """Refuse a format that could not be written. Call it before any work starts."""
+    for name in names:
+        if (program := FORMATS[name].program) and not shutil.which(program):
+            raise ConfigError(
+                f"the format {name} needs the program {program}, which is not on the PATH. "
+                f"Install it (`apt install {program}` or `brew install {program}`), or ask for svg or musicxml."
+            )
+        if FORMATS[name].needs_audio and not has_audio:
+            raise ConfigError(f"the format {name} needs a recording, and there is none. Leave it out of --formats.")
+
+
+def files(
+    piece: Piece, name: str, path: Path, *, title: str | None, paper: Literal["a4", "letter"], pitch_bends: bool
+) -> None:
     """Write the piece to `path` in the format `name`."""
-    settings: dict[str, object] = {}
+    check_formats([name], has_audio=piece.audio is not None)
+    settings = {"paper": paper, "pitch_bends": pitch_bends}
     module, function = FORMATS[name].writer.split(".")
     write = getattr(import_module(f"{__package__}.{module}"), function)
     write(replace(piece, title=title or piece.title), path, **{key: settings[key] for key in FORMATS[name].settings})

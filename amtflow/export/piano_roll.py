@@ -10,7 +10,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from amtflow.core.matching import paired
+from amtflow.core.matching import USUAL_ONSET_TOLERANCE_S, paired
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
 
@@ -23,7 +23,7 @@ _MOST_ROWS = 20
 
 
 def draw_piano_roll(
-    axes: Axes, notes: Notes, reference: Notes | None = None, *, onset_tolerance_s: float
+    axes: Axes, notes: Notes, reference: Notes | None = None, *, onset_tolerance_s: float = USUAL_ONSET_TOLERANCE_S
 ) -> list[Patch]:
     """Draw the notes over seconds and keys, and return the handles for a legend, which count each kind of note."""
     truth = notes[:0] if reference is None else reference
@@ -43,7 +43,7 @@ def draw_piano_roll(
     ]
 
 
-def write_piano_roll(piece: Piece, path: Path, *, onset_tolerance_s: float) -> None:
+def write_piano_roll(piece: Piece, path: Path) -> None:
     """Write a PNG in rows like the systems of a score. Past ten minutes the rows get longer rather than more."""
     end_s = max(piece.notes.end_s, piece.reference.end_s if piece.reference else 0, 1)
     rows = int(np.clip(round(end_s / _ROW_S), 1, _MOST_ROWS))
@@ -51,7 +51,7 @@ def write_piano_roll(piece: Piece, path: Path, *, onset_tolerance_s: float) -> N
     figure = Figure(figsize=(14, height_in), dpi=110)
     margins = {"left": 0.04, "right": 0.99, "bottom": 0.5 / height_in, "top": 1 - 0.45 / height_in, "hspace": 0.14}
     for row, axes in enumerate(figure.subplots(rows, squeeze=False, gridspec_kw=margins)[:, 0]):
-        handles = draw_piano_roll(axes, piece.notes, piece.reference, onset_tolerance_s=onset_tolerance_s)
+        handles = draw_piano_roll(axes, piece.notes, piece.reference)
         axes.set_xlim(row * end_s / rows, (row + 1) * end_s / rows)
     axes.set_xlabel("seconds")
     first = figure.axes[0]

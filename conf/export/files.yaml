@@ -1,2 +1,4 @@
 variant: files
 title: null  # shown on scores and pages; null uses the input's name
+paper: a4  # or letter, for ly, pdf and svg
+pitch_bends: false  # true bends each MIDI note by its cents, and puts notes that overlap on separate channels
