@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from amtflow.core.grid import Grid
 from amtflow.core.pitch import velocity_to_db
 from amtflow.core.value import Value
 
@@ -31,6 +32,7 @@ class Notes(Value):
 
     `offset` is the key release. `pitch` is a whole MIDI number, and `pitch + cents / 100` is what sounded.
     `pedal` is not a column: it holds a (down, up) row in seconds for each press of the sustain pedal.
+    `grid` is the source file's own, if it was read for notation. `changed` drops it.
     """
 
     onset: np.ndarray
@@ -40,6 +42,7 @@ class Notes(Value):
     cents: np.ndarray
     confidence: np.ndarray
     pedal: np.ndarray
+    grid: Grid | None = None
 
     @staticmethod
     def of(
