@@ -1,7 +1,7 @@
 """Mono sound that is read in blocks, so that a recording's length never decides how much memory it needs."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import soxr
@@ -10,14 +10,31 @@ from numpy.lib.stride_tricks import sliding_window_view
 BLOCK = 1 << 17
 
 
-@dataclass(frozen=True)
+class _Seconds:
+    """A field that is given a number, or a function that finds the number when somebody asks for it."""
+
+    def __get__(self, audio: object, owner: type) -> float:
+        if audio is None:
+            raise AttributeError("the field has no default")
+        seconds = vars(audio)["_seconds"]
+        return float(seconds() if callable(seconds) else seconds)
+
+    def __set__(self, audio: object, seconds: float | Callable[[], float]) -> None:
+        vars(audio)["_seconds"] = seconds
+
+
+@dataclass(frozen=True, eq=False)
 class Audio:
-    """A recording. Each call of `read` starts again and yields float32 blocks at `sample_rate`, at the file's level."""
+    """A recording. Each call of `read` starts again and yields float32 blocks at `sample_rate`, at the file's level.
+
+    `duration_s` is exact. Only decoding tells it for a compressed file, so it is free once the sound has been read
+    to its end, and costs a pass before that.
+    """
 
     name: str
     sample_rate: int
-    duration_s: float
-    read: Callable[[], Iterator[np.ndarray]]
+    duration_s: _Seconds = _Seconds()
+    read: Callable[[], Iterator[np.ndarray]] = field(repr=False)  # type: ignore[misc]
 
     @staticmethod
     def of(samples: np.ndarray, sample_rate: int, name: str = "audio") -> "Audio":

@@ -11,6 +11,7 @@ MAX_NOTES = 500_000  # in one file; also the rows of a manifest
 MAX_MIDI_EVENTS = 2_000_000
 MAX_MIDI_BYTES = 32 * MEGABYTE
 MAX_TABLE_BYTES = 64 * MEGABYTE
+MAX_TABLE_CELLS = 5_000_000
 
 MAX_YAML_BYTES = 1 * MEGABYTE
 MAX_YAML_VALUES = 100_000  # with every alias written out

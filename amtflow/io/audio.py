@@ -1,34 +1,96 @@
-"""Opening recordings as mono streams."""
+"""Opening recordings as mono streams. A file's content chooses its decoder, whatever its name."""
 
 from collections.abc import Iterator
+from functools import cache
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
 from amtflow.core.audio import BLOCK, Audio
 from amtflow.core.errors import InputError
+from amtflow.io.containers import check_whole
+from amtflow.io.decoding import Channels, check_duration, check_shape
+from amtflow.io.files import file_size
+from amtflow.io.midi_events import is_midi
+from amtflow.io.mixing import level_exponent, mix_down
+from amtflow.io.wav import is_wav, open_wav
 
-AUDIO_SUFFIXES = frozenset({".wav", ".flac", ".aif", ".aiff", ".ogg", ".opus", ".mp3"})
+# What counts as a recording when a folder is searched. A file that is named outright may have any suffix.
+AUDIO_SUFFIXES = frozenset(
+    {".wav", ".wave", ".rf64", ".bwf", ".w64", ".flac", ".aif", ".aiff", ".aifc", ".caf", ".au", ".wv", ".ape"}
+    | {".ogg", ".oga", ".opus", ".mp3", ".mp2", ".m4a", ".m4b", ".aac", ".ac3", ".wma", ".amr", ".weba", ".mka"}
+    | {".webm", ".mp4", ".m4v", ".mov", ".mkv", ".avi", ".3gp", ".ogv", ".wmv", ".flv", ".mpg", ".mpeg", ".mts"}
+)
 
 
 def open_audio(path: Path) -> Audio:
-    """Read the header now, and the samples whenever they are asked for."""
-    if not path.is_file():
-        raise InputError(f"{path}: there is no such file. Check the name.")
-    try:
-        info = soundfile.info(path)
-    except soundfile.LibsndfileError as error:
-        raise InputError(f"{path}: not readable as audio ({error.error_string.rstrip('.')}).") from error
-
-    def read() -> Iterator[np.ndarray]:
-        mix = np.full(info.channels, 1 / info.channels, np.float32)
-        for block in soundfile.blocks(path, BLOCK, dtype="float32", always_2d=True):
-            yield block @ mix
-
-    return Audio(str(path), info.samplerate, info.duration, read)
+    """Read the header now, and the samples whenever they are asked for. Damage raises InputError at either time."""
+    return _mono(str(path), _open_channels(path))
 
 
 def audio_from_array(samples: np.ndarray, sample_rate: int) -> Audio:
-    """Wrap samples shaped (n,) or (n, channels)."""
-    return Audio.of(samples if samples.ndim == 1 else samples.mean(axis=1), sample_rate)
+    """Mix a copy of samples shaped (n,), (n, channels) or (channels, n). The longer axis is taken for time."""
+    name, samples = "the array of samples", np.asarray(samples)
+    if samples.dtype.kind not in "iuf" or samples.ndim not in (1, 2):
+        raise InputError(
+            f"{name}: has the type {samples.dtype} and the shape {samples.shape}. "
+            "Give integers or floats, shaped (n,), (n, channels) or (channels, n)."
+        )
+    if not isinstance(sample_rate, Real) or sample_rate % 1:
+        raise InputError(f"{name}: {sample_rate!r} is not a sample rate. Give a whole number of hertz.")
+    if samples.ndim == 1 or not samples.size:
+        samples = samples.reshape(samples.size, 1)
+    elif samples.shape[0] < samples.shape[1]:
+        samples = samples.T
+    frames, count = samples.shape
+
+    def read() -> Iterator[np.ndarray]:
+        return (samples[start : start + BLOCK] for start in range(0, frames, BLOCK))
+
+    audio = _mono(name, Channels(int(sample_rate), count, frames, True, read))
+    return Audio.of(audio.samples(audio.sample_rate), audio.sample_rate)
+
+
+def _open_channels(path: Path) -> Channels:
+    """Import a decoder only when a file needs it: loading FFmpeg costs as much as reading five minutes of WAV."""
+    size = file_size(path)
+    with path.open("rb") as file:
+        head = file.read(12)
+    if is_midi(head):
+        raise InputError(f"{path}: is a MIDI file, not audio. To make a score of it, use `amtflow notate`.")
+    channels = None
+    if is_wav(head):
+        channels = open_wav(path, size)
+    else:
+        check_whole(path, size)
+    if head[:4] in (b"fLaC", b"FORM", b"RIFX"):
+        from amtflow.io.lossless import open_lossless
+
+        channels = open_lossless(path)
+    if channels:
+        return channels
+    from amtflow.io.compressed import open_compressed
+
+    return open_compressed(path)
+
+
+def _mono(name: str, channels: Channels) -> Audio:
+    rate, frames = channels.sample_rate, channels.frames
+    check_shape(name, rate, channels.count)
+    check_duration(name, (frames or 0) / rate)
+    exponent = cache(lambda: level_exponent(name, channels))
+
+    def read() -> Iterator[np.ndarray]:
+        nonlocal frames
+        done = 0
+        for block in mix_down(name, channels, exponent()):
+            done += len(block)
+            check_duration(name, done / rate)
+            yield block
+        frames = done
+
+    def duration_s() -> float:
+        return (sum(map(len, read())) if frames is None else frames) / rate
+
+    return Audio(name, rate, duration_s, read)

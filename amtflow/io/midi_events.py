@@ -10,24 +10,24 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from amtflow.core.errors import InputError
-from amtflow.core.limits import MAX_MIDI_BYTES, MAX_MIDI_EVENTS
+from amtflow.core.limits import MAX_MIDI_BYTES, MAX_MIDI_EVENTS, MAX_NOTES
 from amtflow.io.files import read_bytes
 
 META = 0xFF
-END_OF_TRACK = 0x2F
+NOTE_OFF, NOTE_ON, CONTROL, BEND = 0x80, 0x90, 0xB0, 0xE0
+END_OF_TRACK, TEMPO = 0x2F, 0x51
 _SYSEX = (0xF0, 0xF7)
 _SYSTEM_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 
-# Ticks from the start, status byte, first data byte (of a meta event: its type), second data byte, meta event's content.
+# Ticks from the start, status byte, two data bytes, and content. A meta event has its type as the first data byte.
 Event = tuple[int, int, int, int, bytes]
 
 
 @dataclass(frozen=True)
 class MidiEvents:
-    """`division` is the header's: ticks a beat, or if negative an SMPTE frame rate and ticks a frame."""
+    """A file that counts SMPTE frames is given a beat of one second, and no other tempo."""
 
-    format: int
-    division: int
+    ticks_per_beat: int
     tracks: list[list[Event]]
 
 
@@ -37,15 +37,15 @@ def is_midi(head: bytes) -> bool:
 
 
 def read_events(path: Path) -> MidiEvents:
-    """Return each track's channel and meta events."""
+    """Return each track's channel and meta events. A tempo of zero is left out."""
     data = read_bytes(path, limit=MAX_MIDI_BYTES)
     start = data.find(b"MThd", 0, 256)  # after a RIFF or MacBinary header, if any
     if start < 0:
         raise InputError(f"{path}: is not a MIDI file. Export it as a Standard MIDI File.")
     if len(data) < start + 14:
         raise InputError(f"{path}: the file ends inside its header. Copy it again.")
-    length, kind, promised, division = struct.unpack_from(">IHHh", data, start + 4)
-    if kind > 2 or not (division > 0 or division & 0xFF):
+    length, kind, promised, division = struct.unpack_from(">IHHH", data, start + 4)
+    if kind > 2 or not division:
         raise InputError(f"{path}: its MIDI header is damaged. Export it again.")
     tracks: list[list[Event]] = []
     room, position = MAX_MIDI_EVENTS, start + 8 + length
@@ -57,7 +57,7 @@ def read_events(path: Path) -> MidiEvents:
                 for event in _track_events(data[position + 8 : end]):
                     if (room := room - 1) < 0:
                         raise InputError(f"{path}: passes the limit of {MAX_MIDI_EVENTS:,} MIDI events. Split it.")
-                    if event[1] not in _SYSEX:
+                    if event[1] not in _SYSEX and (event[1:3] != (META, TEMPO) or any(event[4][:3])):
                         events.append(event)
             except (IndexError, ValueError) as error:
                 cause = "cut short" if end > len(data) else "damaged"
@@ -68,7 +68,18 @@ def read_events(path: Path) -> MidiEvents:
         position = end
     if len(tracks) < promised:
         raise InputError(f"{path}: the file ends after {len(tracks)} of its {promised} tracks. Copy it again.")
-    return MidiEvents(kind, division, tracks)
+    strokes = [sum(event[1] & 0xF0 == NOTE_ON and event[3] > 0 for event in track) for track in tracks]
+    if sum(strokes) > MAX_NOTES:
+        raise InputError(f"{path}: has {sum(strokes):,} notes, and the limit is {MAX_NOTES:,}. Split it.")
+    if kind == 2 and sum(map(bool, strokes)) > 1:
+        raise InputError(f"{path}: is of MIDI type 2, with several separate pieces. Export one as type 0 or 1.")
+    frame_rate, ticks_per_frame = 256 - (division >> 8), division & 0xFF
+    if frame_rate not in (24, 25, 29, 30) or not ticks_per_frame or not tracks:
+        return MidiEvents(division, tracks)
+    frame_rate, microseconds = (30, 1_001_000) if frame_rate == 29 else (frame_rate, 1_000_000)
+    tracks = [[event for event in track if event[1:3] != (META, TEMPO)] for track in tracks]
+    tracks[0].insert(0, (0, META, TEMPO, 0, microseconds.to_bytes(3)))
+    return MidiEvents(frame_rate * ticks_per_frame, tracks)
 
 
 def _track_events(data: bytes) -> Iterator[Event]:

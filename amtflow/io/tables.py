@@ -1,17 +1,127 @@
-"""Reading delimited text. Note tables and manifests both come through here."""
+"""Reading delimited text, as spreadsheets and people save it. Note tables and manifests both come through here."""
 
 import csv
-from collections.abc import Sequence
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from amtflow.core.errors import InputError
+from amtflow.core.limits import MAX_NOTES, MAX_TABLE_BYTES, MAX_TABLE_CELLS
+from amtflow.io.files import read_text
+
+if TYPE_CHECKING:
+    from _csv import Reader
+
+_DELIMITERS = ",;\t| "
+_MAX_TITLE_LINES = 100
+_MAX_COLUMNS = 16_384  # a spreadsheet's own limit
+_PADDING = " \t\n\xa0\u202f\u200b\ufeff"
+# Other units stay in the name, so that a column of milliseconds is never taken for seconds.
+_UNIT = re.compile(r"[(\[](s|secs?|seconds?|midi)[)\]]$")
+_END = "\0"  # never part of the text
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 
 
 def read_table(path: Path, *, required: Sequence[str]) -> list[dict[str, str]]:
-    """Return the rows under their lower-case column names."""
-    with path.open(newline="", encoding="utf-8-sig") as table:
-        reader = csv.reader(table)
-        header = [name.strip().lower() for name in next(reader, [])]
-        if missing := [name for name in required if name not in header]:
-            raise InputError(f"{path}: no column is named {missing[0]!r}. The header needs {', '.join(required)}.")
-        return [dict(zip(header, row, strict=False)) for row in reader if row]
+    """Return the rows under their lower-case column names. Cells are trimmed, and a missing one is empty."""
+    rows = []
+    for line, row in table_rows(path, required=required):
+        if odd := next(filter(_NOT_UTF8.search, row.values()), None):
+            raise InputError(
+                f"{path}: line {line}: {_NOT_UTF8.sub('?', odd)!r} is in an unknown code page. Save the file as UTF-8."
+            )
+        rows.append(row)
+    return rows
+
+
+def table_rows(
+    path: Path, *, required: Sequence[str], columns: Mapping[str, Sequence[str]] | None = None
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """Yield the line number and the cells of each row that is not blank.
+
+    The header is the first line that has the `required` names, and it decides the delimiter.
+    `columns` lists the only columns that are wanted, each with the other names that it may have.
+    """
+    lines = io.StringIO(read_text(path, limit=MAX_TABLE_BYTES))
+    header_line, delimiter, names = _find_header(path, lines, required, columns or {})
+    wanted = [(index, name) for index, name in enumerate(names) if name and (columns is None or name in columns)]
+    if len({name for _, name in wanted}) < len(wanted):
+        twice = next(name for _, name in wanted if names.count(name) > 1)
+        raise InputError(f"{path}: line {header_line}: two columns are named {twice!r}. Rename or remove one.")
+    # Basic Pitch lets its last column run on over any number of cells.
+    width = _MAX_COLUMNS if names[-1] == "pitch_bend" else len(names)
+    reader = _reader(_bounded(path, lines, delimiter), delimiter)
+    max_rows = min(MAX_NOTES, MAX_TABLE_CELLS // max(1, len(wanted)))
+    rows, line = 0, header_line + 1
+    try:
+        for cells in reader:
+            if cells == [_END]:
+                break
+            if cells and cells[-1].endswith(_END):
+                raise csv.Error
+            cells = [cell.strip(_PADDING) for cell in cells]
+            if any(cells[width:]):
+                raise InputError(
+                    f"{path}: line {line} has {len(cells)} cells, but the header has {width}. "
+                    f"Put quotes round any value that holds a {delimiter!r}, or use another delimiter."
+                )
+            if any(cells):
+                if (rows := rows + 1) > max_rows:
+                    raise InputError(f"{path}: passes the limit of {max_rows:,} rows. Split it.")
+                yield line, {name: cells[index] if index < len(cells) else "" for index, name in wanted}
+            line = header_line + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}: line {line}: a quote is never closed, or a cell is far too long.") from error
+
+
+def _find_header(
+    path: Path, lines: io.StringIO, required: Sequence[str], columns: Mapping[str, Sequence[str]]
+) -> tuple[int, str, list[str]]:
+    nearest: list[str] = []
+    found = -1
+    for number, line in enumerate(islice(lines, _MAX_TITLE_LINES), 1):
+        for delimiter in _DELIMITERS:
+            try:
+                cells = next(_reader(iter([line[: 100 * _MAX_COLUMNS].lstrip("#")]), delimiter), [])
+            except csv.Error:
+                continue
+            names = _column_names(cells, columns)
+            count = sum(name in names for name in required)
+            # A title such as "audio for my thesis" is no header, and file names have spaces.
+            if count == len(required) and names and (delimiter != " " or count > 1):
+                return number, delimiter, names
+            if any(names) and count > found and delimiter != " ":
+                nearest, found = names, count
+    missing = [name for name in required if name not in nearest]
+    seen = ", ".join(filter(None, nearest))[:80]
+    raise InputError(
+        f"{path}: no column is named {' or '.join(map(repr, missing))} (found: {seen!r}). "
+        f"The header needs {', '.join(required)}."
+    )
+
+
+def _column_names(cells: list[str], columns: Mapping[str, Sequence[str]]) -> list[str]:
+    names = [_UNIT.sub("", cell.strip(_PADDING).lower()) for cell in cells]
+    names = ["_".join(name.replace("-", " ").split()) for name in names]
+    for name, others in columns.items():
+        if name not in names and (other := next((other for other in others if other in names), None)):
+            names[names.index(other)] = name
+    return names
+
+
+def _reader(lines: Iterator[str], delimiter: str) -> "Reader":
+    if delimiter == " ":
+        lines = (" ".join(line.split()) for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _bounded(path: Path, lines: Iterator[str], delimiter: str) -> Iterator[str]:
+    """Pass on lines of a sane width, and then a mark, which only a quote that is still open takes into a cell."""
+    for line in lines:
+        if len(line) > _MAX_COLUMNS and line.count(delimiter) > _MAX_COLUMNS:
+            raise InputError(f"{path}: a line has more than {_MAX_COLUMNS:,} cells. Check that it is a table.")
+        yield line
+    yield _END

@@ -30,7 +30,7 @@ _Loader.add_implicit_resolver(
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
-    """Return the file's mapping, or raise a ConfigError. `${...}` stays text, and a tag that names a type is refused."""
+    """Return the file's mapping, or raise a ConfigError. `${...}` stays text, and Python's tags are refused."""
     try:
         text = read_text(path, limit=MAX_YAML_BYTES)
     except InputError as error:

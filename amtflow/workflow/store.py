@@ -7,20 +7,21 @@ name of each value's type. Types come from a fixed table, so opening a file neve
 import hashlib
 import json
 import pkgutil
+import re
 from dataclasses import fields
 from fractions import Fraction
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
-import h5py
 import numpy as np
 
 from amtflow import __version__, core
 from amtflow.core.errors import InputError
 from amtflow.core.frames import Framed
 from amtflow.core.value import Value
-from amtflow.io.atomic import atomic_path
+from amtflow.io.files import file_size
+from amtflow.io.hdf5 import ArrayFile, open_arrays, write_arrays
 
 FORMAT_VERSION = 1
 
@@ -31,25 +32,29 @@ def save(value: Value, path: Path, *, settings: dict[str, Any] | None = None) ->
     """Write the value and the settings that made it. The file appears whole or not at all."""
     arrays: dict[str, np.ndarray] = {}
     layout = json.dumps(_encode(value, "value", arrays))
-    with atomic_path(path) as temporary, h5py.File(temporary, "w", locking=False) as file:
-        file.attrs.update(format_version=FORMAT_VERSION, amtflow_version=__version__, settings=json.dumps(settings))
-        if isinstance(value, Framed):
-            file.attrs.update(sample_rate=value.sample_rate, hop=value.hop)
-        file["layout"] = layout
-        for name, array in arrays.items():
-            file.create_dataset(name, data=array)
+    attributes: dict[str, int | str] = {
+        "format_version": FORMAT_VERSION,
+        "amtflow_version": __version__,
+        "settings": json.dumps(settings),
+    }
+    if isinstance(value, Framed):
+        attributes |= {"sample_rate": value.sample_rate, "hop": value.hop}
+    write_arrays(path, {"layout": np.array(layout.encode()), **arrays}, attributes)
 
 
 def load(path: Path, kind: type[V]) -> V:
-    """Read a value of the given type."""
-    if not path.is_file():
-        raise InputError(f"{path}: there is no such file. Check the name.")
+    """Read a value of the given type. Whatever is wrong with the file raises InputError."""
+    file_size(path)
     try:
-        with h5py.File(path, "r", locking=False) as file:
-            if file.attrs["format_version"] > FORMAT_VERSION:
-                raise InputError(f"{path}: was written by amtflow {file.attrs['amtflow_version']}. Upgrade to open it.")
-            value = _decode(json.loads(file["layout"][()]), file)
-    except (OSError, KeyError, TypeError, ValueError) as error:
+        with open_arrays(path) as file:
+            if file.attribute("format_version") > FORMAT_VERSION:
+                raise _newer(path, file, "is in a later format")
+            try:
+                value = _decode(json.loads(file.array("layout").item()), file)
+            except _UnknownName as unknown:
+                raise _newer(path, file, f"holds {unknown}, which is unknown here") from None
+            file.verify()
+    except (OSError, RuntimeError, LookupError, ArithmeticError, AttributeError, TypeError, ValueError) as error:
         raise InputError(f"{path}: is damaged, or was not written by amtflow. Make or copy it again.") from error
     if not isinstance(value, kind):
         raise InputError(f"{path}: holds {type(value).__name__}, where {kind.__name__} is needed.")
@@ -61,7 +66,8 @@ def digest(value: Value) -> str:
     arrays: dict[str, np.ndarray] = {}
     hashed = hashlib.sha256(json.dumps(_encode(value, "value", arrays), sort_keys=True).encode())
     for name, array in sorted(arrays.items()):
-        hashed.update(f"{name} {array.dtype.str} {array.shape}".encode() + array.tobytes())
+        hashed.update(f"{name} {array.dtype.str} {array.shape}".encode())
+        hashed.update(np.ascontiguousarray(array).data if array.size else b"")
     return hashed.hexdigest()
 
 
@@ -73,7 +79,7 @@ def _encode(item: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
         members = {field.name: getattr(item, field.name) for field in fields(item)}  # type: ignore[arg-type]
         return {"type": type(item).__name__, **_encode(members, name, arrays)}
     if isinstance(item, dict):
-        return {"fields": {key: _encode(member, f"{name}/{key}", arrays) for key, member in item.items()}}
+        return {"fields": {key: _encode(member, f"{name}/{_link_name(key)}", arrays) for key, member in item.items()}}
     if isinstance(item, tuple | list):
         items = [_encode(member, f"{name}/{index}", arrays) for index, member in enumerate(item)]
         return items if isinstance(item, tuple) else {"list": items}
@@ -82,23 +88,45 @@ def _encode(item: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
     return item.item() if isinstance(item, np.generic) else item
 
 
-def _decode(node: Any, file: h5py.File) -> Any:
+def _link_name(key: str) -> str:
+    """Escape what HDF5 cannot have in a name. A key that is not text raises TypeError: JSON would make it text."""
+    return re.sub(r"[/%\0\ud800-\udfff]|^\.?$", lambda odd: "%" + odd[0].encode(errors="surrogatepass").hex(), key)
+
+
+def _decode(node: Any, file: ArrayFile) -> Any:
     if isinstance(node, list):
         return tuple(_decode(member, file) for member in node)
     if not isinstance(node, dict):
         return node
     if "array" in node:
-        return file[node["array"]][...]
+        return file.array(node["array"])
     if "list" in node:
         return list(_decode(node["list"], file))
     if "fraction" in node:
-        return Fraction(*node["fraction"])
+        numerator, denominator = node["fraction"]
+        return Fraction(numerator, denominator)
     members = {key: _decode(member, file) for key, member in node["fields"].items()}
-    return _value_type(node["type"])(**members) if "type" in node else members
+    if "type" not in node:
+        return members
+    kind = _value_type(node["type"])
+    if unknown := members.keys() - {field.name for field in fields(kind)}:  # type: ignore[arg-type]
+        raise _UnknownName(f"{kind.__name__}.{min(unknown)[:80]}")
+    return kind(**members)
 
 
 def _value_type(name: str) -> type[Value]:
     if name not in Value.types:
         for module in pkgutil.iter_modules(core.__path__):
             import_module(f"{core.__name__}.{module.name}")
+    if name not in Value.types:
+        raise _UnknownName(name[:80])
     return Value.types[name]
+
+
+class _UnknownName(Exception):
+    """A file names a type or a field that this version does not have."""
+
+
+def _newer(path: Path, file: ArrayFile, cause: str) -> InputError:
+    version = file.attribute("amtflow_version")
+    return InputError(f"{path}: {cause}. It was written by amtflow {version}: upgrade, or make the file again.")

@@ -1,0 +1,134 @@
+"""Plain arrays in HDF5 files, written so that damage shows and read so that a file can do no harm.
+
+HDF5 checks its own headers from format 1.8 on, and the attribute `crc32` covers the arrays. Only uncompressed
+arrays that lie in the file itself are read: nothing else is opened, no plugin loads, and no array outgrows the file.
+"""
+
+import io
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from h5py import h5d, h5g, h5l, h5s
+
+from amtflow.core.errors import InputError
+from amtflow.core.limits import MAX_STORED_BYTES, MEGABYTE
+from amtflow.io.atomic import atomic_path
+
+_CHECKSUM = "crc32"
+
+
+def write_arrays(path: Path, arrays: Mapping[str, np.ndarray], attributes: Mapping[str, int | str]) -> None:
+    """Write the file whole or not at all. Text must be ASCII."""
+    if (size := sum(array.nbytes for array in arrays.values())) > MAX_STORED_BYTES:
+        raise _too_large(path, size)
+    with atomic_path(path) as temporary, _Sink(temporary, "w+") as sink:
+        with h5py.File(sink, "w", libver=("v108", "v108")) as file:
+            checksum = 0
+            for name, array in arrays.items():
+                file.create_dataset(name, data=array)
+                checksum = _checksum(array, checksum)
+            for name, value in {**attributes, _CHECKSUM: checksum}.items():
+                # Text of variable length would go to a heap that has no checksum.
+                file.attrs[name] = np.bytes_(value) if isinstance(value, str) else value
+        if sink.error:
+            raise sink.error
+
+
+class ArrayFile:
+    """An open file. Read all its arrays in the order in which they were written, and then call `verify`."""
+
+    def __init__(self, path: Path, file: h5py.File) -> None:
+        self._path, self._file = path, file
+        self._size, self._claimed, self._checksum = file.id.get_filesize(), 0, 0
+
+    def attribute(self, name: str) -> Any:
+        if self._file.attrs.get_id(name).shape != ():
+            raise ValueError(f"{name} is not a single value")
+        value = self._file.attrs[name]
+        return value.decode() if isinstance(value, bytes) else value
+
+    def array(self, name: str) -> np.ndarray:
+        dataset = self._dataset(name)
+        shape, dtype = dataset.shape, dataset.dtype
+        if dtype.kind not in "biufcS" and not (shape == () and h5py.check_string_dtype(dtype)):
+            raise self._refusal(name, "is not an array of numbers")
+        self._claimed += dataset.get_space().get_simple_extent_npoints() * dtype.itemsize
+        if self._claimed > MAX_STORED_BYTES:
+            raise _too_large(self._path, self._claimed)
+        if self._claimed > self._size:
+            raise self._refusal(name, "claims more data than the file holds")
+        array = np.zeros(shape, dtype)
+        dataset.read(h5s.ALL, h5s.ALL, array)
+        if dtype.hasobject:
+            array = np.array(array.item())
+        self._checksum = _checksum(array, self._checksum)
+        return array
+
+    def verify(self) -> None:
+        if _CHECKSUM in self._file.attrs and self.attribute(_CHECKSUM) != self._checksum:
+            raise ValueError("the checksum is wrong")
+
+    def _dataset(self, name: str) -> h5d.DatasetID:
+        """Go one link at a time, since HDF5 would follow a link to another file anywhere along the way."""
+        group = self._file.id
+        *folders, last = name.encode().split(b"/")
+        for index, part in enumerate([*folders, last]):
+            if group.links.get_info(part).type != h5l.TYPE_HARD:
+                raise self._refusal(name, "is a link to somewhere else")
+            if index < len(folders):
+                group = h5g.open(group, part)
+        dataset = h5d.open(group, last)
+        storage = dataset.get_create_plist()
+        if storage.get_layout() == h5d.VIRTUAL or storage.get_external_count():
+            raise self._refusal(name, "takes its data from another file")
+        if storage.get_layout() == h5d.CHUNKED:
+            raise self._refusal(name, "is chunked or compressed")
+        return dataset
+
+    def _refusal(self, name: str, cause: str) -> InputError:
+        return InputError(f"{self._path}: {name[:80]!r} {cause}, which is not allowed. Use a file that amtflow wrote.")
+
+
+@contextmanager
+def open_arrays(path: Path) -> Iterator[ArrayFile]:
+    # A finished file is never written again, so it needs no lock, which NFS may not give.
+    with h5py.File(path, "r", locking=False) as file:
+        yield ArrayFile(path, file)
+
+
+class _Sink(io.FileIO):
+    """A file that keeps a failure from HDF5, which cannot close a file after one and may crash the process."""
+
+    error: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        try:
+            while rest and not self.error:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.error = error.with_traceback(None)
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.error = self.error or error.with_traceback(None)
+            return size or 0
+
+
+def _checksum(array: np.ndarray, before: int) -> int:
+    return zlib.crc32(np.ascontiguousarray(array).data, before) if array.size else before
+
+
+def _too_large(path: Path, size: int) -> InputError:
+    return InputError(
+        f"{path}: its arrays take {size / MEGABYTE:,.0f} MB or more, and the limit is "
+        f"{MAX_STORED_BYTES / MEGABYTE:,.0f} MB. Make it again from less sound."
+    )
