@@ -7,9 +7,10 @@ from typing import Annotated
 
 import numpy as np
 
-from amtflow.core.audio import Audio, frame_batches
-from amtflow.core.peaks import SpectralPeaks, significant, strongest, treble_level, usable_bins
-from amtflow.core.settings import Count, NonNegative, Positive, Range, SampleRate
+from amtflow.core.audio import Audio
+from amtflow.core.peak_picker import Decibels, PeakPicker
+from amtflow.core.peaks import SpectralPeaks
+from amtflow.core.settings import Count, Positive, Range, SampleRate
 
 
 def lulu_peaks(
@@ -20,31 +21,30 @@ def lulu_peaks(
     hop: Count,
     smoothing_order: Annotated[int, Range(1, 7)],
     highest_hz: Positive,
-    above_floor_db: Annotated[float, Range(0, 200)],
-    range_db: NonNegative,
+    above_floor_db: Decibels,
+    range_db: Decibels,
+    silence_db: Decibels,
     max_peaks: Annotated[int, Range(1, 256)],
 ) -> SpectralPeaks:
     """The FFT is padded to `smoothing_order + 1` windows, which makes side lobes just narrow enough to be removed."""
     padding = smoothing_order + 1
     size = padding * window
-    bin_hz = sample_rate / size
-    bins = usable_bins(audio, sample_rate, bin_hz, highest_hz)
-    tables, treble = [], []
-    last = np.zeros((1, bins), np.complex64)
-    for frames in frame_batches(audio.blocks(sample_rate), window=window, hop=hop):
-        spectra = np.fft.rfft(frames - frames.mean(axis=1, keepdims=True), size, norm="forward")[:, :bins]
+    picker = PeakPicker(audio, sample_rate, hop, size, highest_hz, above_floor_db, range_db, silence_db, max_peaks)
+    last: np.ndarray = np.zeros((1, picker.bins), np.complex64)
+    for frames in picker.frames(window):
+        spectra = np.fft.rfft(frames, size, norm="forward")[:, : picker.bins]
         before, last = np.concatenate([last, spectra[:-1]]), spectra[-1:]
         power = np.abs(spectra) ** 2
         row, column = plateau_peaks(lulu(power, smoothing_order), power)
-        keep = significant(power, bin_hz, above_floor_db=above_floor_db, range_db=range_db)[row, column]
+        keep = picker.significant(power)[row, column]
         row, column = row[keep], column[keep]
         shift = _bin_shift(before[row, column], spectra[row, column], column, hop / size)
         # A shift beyond the main lobe does not come from a steady sinusoid at this peak.
-        hz = (column + np.where(np.abs(shift) < padding / 2, shift, 0)) * bin_hz
-        tables.append(strongest(row, hz, power[row, column], (len(frames), max_peaks)))
-        treble.append(treble_level(frames, hop))
-    hz, power = np.concatenate(tables, axis=1)
-    return SpectralPeaks(sample_rate, hop, audio.duration_s, hz, power, np.concatenate(treble))
+        shift[np.abs(shift) >= padding / 2] = 0
+        # The bin lies on the lobe's flank, up to 0.9 dB below its top: enough to upset a comparison of equal notes.
+        gain = np.sinc(np.clip(shift, -0.5, 0.5) / padding) / padding
+        picker.add(row, column + shift, power[row, column] / gain**2)
+    return picker.peaks()
 
 
 def lulu(rows: np.ndarray, order: int) -> np.ndarray:

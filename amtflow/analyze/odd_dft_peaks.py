@@ -4,9 +4,10 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from amtflow.core.audio import Audio, frame_batches
-from amtflow.core.peaks import SpectralPeaks, significant, strongest, treble_level, usable_bins
-from amtflow.core.settings import NonNegative, Positive, Range, SampleRate
+from amtflow.core.audio import Audio
+from amtflow.core.peak_picker import Decibels, PeakPicker
+from amtflow.core.peaks import SpectralPeaks
+from amtflow.core.settings import Positive, Range, SampleRate
 
 MAIN_LOBE_EXPONENT = 1.37  # the paper's G: the value of least greatest error on pure tones, which a test refits
 
@@ -17,24 +18,23 @@ def odd_dft_peaks(
     sample_rate: SampleRate,
     frame_size: Literal[1024, 2048],
     highest_hz: Positive,
-    above_floor_db: Annotated[float, Range(0, 200)],
-    range_db: NonNegative,
+    above_floor_db: Decibels,
+    range_db: Decibels,
+    silence_db: Decibels,
     max_peaks: Annotated[int, Range(1, 256)],
 ) -> SpectralPeaks:
-    hop, bin_hz = frame_size // 2, sample_rate / frame_size
-    bins = usable_bins(audio, sample_rate, bin_hz, highest_hz)
-    tables, treble = [], []
-    for frames in frame_batches(audio.blocks(sample_rate), window=frame_size, hop=hop):
-        power = np.abs(odd_dft(frames - frames.mean(axis=1, keepdims=True))[:, :bins]) ** 2
+    hop = frame_size // 2
+    picker = PeakPicker(
+        audio, sample_rate, hop, frame_size, highest_hz, above_floor_db, range_db, silence_db, max_peaks
+    )
+    for frames in picker.frames(frame_size):
+        power = np.abs(odd_dft(frames)[:, : picker.bins]) ** 2
         below, centre, above = power[:, :-2], power[:, 1:-1], power[:, 2:]
-        stands_out = significant(power, bin_hz, above_floor_db=above_floor_db, range_db=range_db)[:, 1:-1]
-        peak = np.nonzero(stands_out & (centre > below) & (centre >= above))
+        peak = np.nonzero(picker.significant(power)[:, 1:-1] & (centre > below) & (centre >= above))
         fraction = bin_fraction(np.sqrt(below[peak]), np.sqrt(above[peak]), MAIN_LOBE_EXPONENT)
         lobe = below[peak] + centre[peak] + above[peak]  # unlike the centre alone, the same wherever the tone lies
-        tables.append(strongest(peak[0], (peak[1] + 1 + fraction) * bin_hz, lobe, (len(frames), max_peaks)))
-        treble.append(treble_level(frames, hop))
-    hz, power = np.concatenate(tables, axis=1)
-    return SpectralPeaks(sample_rate, hop, audio.duration_s, hz, power, np.concatenate(treble))
+        picker.add(peak[0], peak[1] + 1 + fraction, lobe)
+    return picker.peaks()
 
 
 def odd_dft(frames: np.ndarray) -> np.ndarray:

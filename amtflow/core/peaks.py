@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amtflow.core.audio import Audio
 from amtflow.core.evidence import Evidence
 from amtflow.core.frames import Frames
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import db_to_velocity, hz_to_midi
 
-_FLOOR_BAND_HZ = 1400  # wide enough that the partials of a bass note do not raise their own floor
-_PASSBAND = 0.45  # the share of a recording's sample rate that resampling leaves untouched
+Points = tuple[np.ndarray, np.ndarray, np.ndarray]  # frame numbers, hz, power
+
 _LOUDEST_DB = -3  # a recording's loudest note gets velocity 107, whatever its gain
 _BATCH = 64
 
@@ -28,7 +27,7 @@ class SpectralPeaks(Frames):
     power: np.ndarray
     treble: np.ndarray
 
-    def batches(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    def batches(self) -> Iterator[Points]:
         """Yield (frame numbers, hz, power) for a few frames at a time, less empty frames and needless padding."""
         count = np.count_nonzero(self.power, axis=1)
         order = np.argsort(count, kind="stable")
@@ -54,7 +53,7 @@ class PitchPoints(Evidence):
     treble: np.ndarray
 
     @staticmethod
-    def of(peaks: SpectralPeaks, found: Iterable[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> "PitchPoints":
+    def of(peaks: SpectralPeaks, found: Iterable[Points]) -> "PitchPoints":
         """Join groups of (frame numbers, hz, power), given in any order."""
         nothing = (np.empty(0, int), np.empty(0, np.float32), np.empty(0, np.float32))
         frame, hz, power = map(np.concatenate, zip(nothing, *found, strict=True))
@@ -72,45 +71,12 @@ class PitchPoints(Evidence):
         first, last = np.array([self.frame[rows[[0, -1]]] for rows in groups]).T
         power = np.array([self.power[rows].mean(dtype=float) for rows in groups])
         return Notes.of(
-            (first if onset_frame is None else onset_frame) * self.hop_s,
-            np.minimum((last + 1) * self.hop_s, self.duration_s),
+            ((first if onset_frame is None else onset_frame) - 0.5) * self.hop_s,
+            np.minimum((last + 0.5) * self.hop_s, self.duration_s),
             [np.median(self.pitch[rows]) for rows in groups],
             velocity=db_to_velocity(10 * np.log10(power / power.max()) + _LOUDEST_DB),
             confidence=[self.share[rows].mean() for rows in groups],
         )
-
-
-def usable_bins(audio: Audio, sample_rate: int, bin_hz: float, highest_hz: float) -> int:
-    """Count the bins worth searching. The empty ones above a recording's own band would lower the noise floor."""
-    return max(3, int(min(highest_hz, _PASSBAND * min(sample_rate, audio.sample_rate)) / bin_hz))
-
-
-def significant(power: np.ndarray, bin_hz: float, *, above_floor_db: float, range_db: float) -> np.ndarray:
-    """Mark the bins that stand out of the noise in their band, and are within `range_db` of the frame's greatest."""
-    bins = power.shape[1]
-    edges = np.linspace(0, bins, max(1, round(bins * bin_hz / _FLOOR_BAND_HZ)) + 1).astype(int)
-    widths = np.diff(edges)
-    log_power = np.log(power + np.finfo(np.float32).tiny)
-    floor = np.exp(np.add.reduceat(log_power, edges[:-1], axis=1) / widths.astype(np.float32))
-    least = np.maximum(floor * 10 ** (above_floor_db / 10), power.max(axis=1, keepdims=True) * 10 ** (-range_db / 10))
-    return power > np.repeat(least, widths, axis=1)
-
-
-def strongest(row: np.ndarray, hz: np.ndarray, power: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
-    """Lay a list of peaks out as the `hz` and `power` of `SpectralPeaks`, stacked, keeping as many as fit."""
-    order = np.lexsort((-power, row))
-    row = row[order]
-    rank = np.arange(len(row)) - np.searchsorted(row, row)
-    fits = rank < shape[1]
-    table = np.zeros((2, *shape), np.float32)
-    table[:, row[fits], rank[fits]] = hz[order[fits]], power[order[fits]]
-    return table
-
-
-def treble_level(frames: np.ndarray, hop: int) -> np.ndarray:
-    """Return the `treble` of `SpectralPeaks`. The high-pass filter is the first difference."""
-    start = max(0, (frames.shape[1] - hop) // 2 - 1)
-    return np.abs(np.diff(frames[:, start : start + hop + 1], axis=1)).sum(axis=1)
 
 
 def harmonic_numbers(hz: np.ndarray, fundamental_hz: np.ndarray, tolerance: float) -> np.ndarray:

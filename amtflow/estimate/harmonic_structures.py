@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from amtflow.core.errors import ConfigError
-from amtflow.core.peaks import PitchPoints, SpectralPeaks, harmonic_numbers
+from amtflow.core.peaks import PitchPoints, Points, SpectralPeaks, harmonic_numbers
 from amtflow.core.pitch import midi_to_hz
 from amtflow.core.settings import NonNegative, Range, Share
 
@@ -35,7 +35,7 @@ def harmonic_structures(
         raise ConfigError(f"estimate.lowest_octave is above estimate.highest_octave. Make it {highest_octave} or less.")
     lowest_hz, highest_hz = midi_to_hz([12 * lowest_octave + 11.5, 12 * highest_octave + 23.5])
 
-    def search(frame: np.ndarray, hz: np.ndarray, power: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def search(frame: np.ndarray, hz: np.ndarray, power: np.ndarray) -> Points:
         row, peak = np.nonzero((hz >= lowest_hz) & (hz < highest_hz))
         number = _until_gaps(harmonic_numbers(hz[row], hz[row, peak], tolerance), max_missing)
         partials = np.where(number > 0, power[row], 0)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import numpy as np
 
-from amtflow.core.peaks import PitchPoints, SpectralPeaks, harmonic_numbers
+from amtflow.core.peaks import PitchPoints, Points, SpectralPeaks, harmonic_numbers
 from amtflow.core.settings import NonNegative, Positive, Range, Share
 
 
@@ -30,7 +30,7 @@ def subharmonics(
     """
     divisors = np.arange(1, harmonics + 1, dtype=np.float32)
 
-    def search(frame: np.ndarray, hz: np.ndarray, power: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
+    def search(frame: np.ndarray, hz: np.ndarray, power: np.ndarray) -> Iterator[Points]:
         needed = min_share * power.sum(axis=1)
         while len(frame):
             candidate = (hz[:, :, None] / divisors).reshape(len(frame), -1)

@@ -26,18 +26,19 @@ def trajectories(
     """Validate the trajectories that last `min_duration_s`, split them at attacks, and move their onsets to attacks."""
     shortest, pause, reach = (seconds / evidence.hop_s for seconds in (min_duration_s, min_pause_s, onset_reach_s))
     attacks = transients(evidence.treble, transient_rise)
-    rows = np.arange(len(evidence.frame)) if polyphonic else np.unique(evidence.frame, return_index=True)[1]
     validated = [
         part
-        for candidate in _follow(evidence, rows, tolerance_cents / 100, pause)
+        for candidate in _follow(evidence, tolerance_cents / 100, pause)
         if _length(evidence.frame[candidate]) >= shortest
         for part in np.split(candidate, _splits(evidence.frame[candidate], attacks, shortest))
     ]
+    if not polyphonic:
+        strongest_in_frame = np.diff(evidence.frame, prepend=-1) > 0
+        validated = [part for part in validated if strongest_in_frame[part].sum() >= shortest]
     onsets = np.array([_adjusted_onset(evidence.frame[part], attacks, reach) for part in validated])
     notes = evidence.notes(validated, onsets)
     notes = notes[notes.confidence >= threshold]
-    following = notes.next_onset() if polyphonic else np.r_[notes.onset, np.inf][1:]
-    return notes.changed(offset=np.minimum(notes.offset, following))
+    return notes.changed(offset=np.minimum(notes.offset, notes.next_onset())) if polyphonic else _one_voice(notes)
 
 
 def transients(treble: np.ndarray, rise: float) -> np.ndarray:
@@ -54,13 +55,11 @@ class _Candidate:
     pitch: float  # the mean so far, so that a glide to the next note cannot drag the trajectory along
 
 
-def _follow(evidence: PitchPoints, rows: np.ndarray, tolerance: float, pause: float) -> Iterator[np.ndarray]:
+def _follow(evidence: PitchPoints, tolerance: float, pause: float) -> Iterator[np.ndarray]:
     """Yield the rows of each trajectory, once it has been absent for more than `pause` frames."""
     candidates: list[_Candidate] = []
     now = -1
-    for row, frame, pitch in zip(
-        rows.tolist(), evidence.frame[rows].tolist(), evidence.pitch[rows].tolist(), strict=True
-    ):
+    for row, (frame, pitch) in enumerate(zip(evidence.frame.tolist(), evidence.pitch.tolist(), strict=True)):
         if frame != now:
             now = frame
             yield from (np.array(old.rows) for old in candidates if now - old.last_frame - 1 > pause)
@@ -96,3 +95,10 @@ def _adjusted_onset(frames: np.ndarray, attacks: np.ndarray, reach: float) -> in
         np.searchsorted(attacks, min(frames[0] + reach, frames[-1])),
     )
     return int(min(attacks[first:last], key=lambda attack: abs(attack - frames[0]), default=frames[0]))
+
+
+def _one_voice(notes: Notes) -> Notes:
+    """Keep the longest of notes that start together, and end each note where the next begins."""
+    order = np.lexsort((-notes.duration, notes.onset))
+    notes = notes[order[np.unique(notes.onset[order], return_index=True)[1]]]
+    return notes.changed(offset=np.minimum(notes.offset, np.r_[notes.onset, np.inf][1:]))

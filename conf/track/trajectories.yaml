@@ -1,5 +1,5 @@
 variant: trajectories
-polyphonic: true  # false follows only the strongest pitch of each frame
+polyphonic: true  # false gives one note at a time: each must be the strongest for min_duration_s
 threshold: 0.0  # a note's mean share of its frames' power; higher drops accompanying voices and false notes alike
 tolerance_cents: 50  # from a trajectory's mean pitch; higher bears more vibrato, and then merges semitone steps
 min_duration_s: 0.08  # higher drops more false notes, and then fast ones
