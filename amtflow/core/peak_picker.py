@@ -62,7 +62,7 @@ class PeakPicker:
         edges = np.linspace(0, self.bins, max(1, round(self.bins * self.bin_hz / _BAND_HZ)) + 1).astype(int)
         widths = np.diff(edges)
         floor = np.repeat(np.add.reduceat(log_power, edges[:-1], axis=1) / widths.astype(np.float32), widths, axis=1)
-        centred = np.cumsum(log_power[:, : widths[0]], axis=1)[:, ::2] / np.arange(1, widths[0] + 1, 2, np.float32)
+        centred = np.cumsum(log_power[:, : widths[0]], axis=1)[:, ::2] / np.arange(1, widths[0] + 1, 2, dtype="float32")
         low = slice(centred.shape[1])
         floor[:, low] = np.maximum(floor[:, low], centred)
         nepers = np.log(10, dtype=np.float32) / 10
