@@ -12,6 +12,9 @@ from amtflow.export.musicxml import musicxml_text
 
 _PAGE_WIDTHS = {"a4": 2100, "letter": 2159}
 _PIXELS_PER_UNIT = 96 / 254
+_PEDAL_CHANGE = re.compile(r'(<direction [^>]*><direction-type><pedal type=")change(.*?</direction>)')
+_MUSIC_TEXT = re.compile(r'<tspan font-family="Leipzig" font-size="(\d+)px">([\ueca5\ueca7\uecb7 ]+)</tspan>')
+_PLAIN_NOTES = str.maketrans("\ueca5\ueca7\uecb7", "♩♪.", " ")
 _OPTIONS = {
     "adjustPageHeight": True,
     "footer": "none",
@@ -27,15 +30,27 @@ def engrave(piece: Piece, **options: Any) -> verovio.toolkit:
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit()
     toolkit.setOptions(_OPTIONS | options)
-    if not toolkit.loadData(musicxml_text(piece.score, piece.title)):
+    # Verovio ends a pedal line for good at a change, but draws a release and a new press.
+    text = _PEDAL_CHANGE.sub(r"\1stop\2\1start\2", musicxml_text(piece.score, piece.title))
+    if not toolkit.loadData(text):
         raise InputError(f"{piece.title}: Verovio could not engrave the score. Try --formats musicxml or pdf.")
     return toolkit
 
 
 def svg_pages(toolkit: verovio.toolkit) -> list[tuple[str, int]]:
     """Return each page's SVG element and its height."""
-    pages = [toolkit.renderToSVG(number + 1) for number in range(toolkit.getPageCount())]
+    pages = [_plain_tempo_marks(toolkit.renderToSVG(number + 1)) for number in range(toolkit.getPageCount())]
     return [(page, int(re.findall(r'viewBox="0 0 \d+ (\d+)"', page[:500])[0])) for page in pages]
+
+
+def _plain_tempo_marks(page: str) -> str:
+    """Set a tempo mark's note in ordinary text where Unicode has it, since only browsers load an embedded font."""
+    page = _MUSIC_TEXT.sub(
+        lambda found: f'<tspan font-size="{int(found[1]) * 3 // 4}px">{found[2].translate(_PLAIN_NOTES)}</tspan>', page
+    )
+    return (
+        page if 'font-family="Leipzig"' in page else re.sub(r"<style[^>]*>@font-face.*?</style>", "", page, flags=re.S)
+    )
 
 
 def write_svg(piece: Piece, path: Path, *, paper: str) -> None:

@@ -14,8 +14,8 @@ from amtflow.core.matching import USUAL_ONSET_TOLERANCE_S, paired
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
 
-# From Okabe and Ito's palette, which stays distinct under colour blindness.
-RIGHT, FALSE, MISSED = "#0072b2", "#d55e00", "#e69f00"
+# Blue and vermilion stay distinct under colour blindness, and missed notes are told by being hollow.
+RIGHT, FALSE, MISSED = "#0072b2", "#d55e00", "#a0209c"
 
 _BLACK_KEYS = (1, 3, 6, 8, 10)
 _ROW_S = 30

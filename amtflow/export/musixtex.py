@@ -1,0 +1,188 @@
+"""MusiXTeX for plain TeX, to be compiled with `musixtex FILE.tex`.
+
+MusiXTeX lays nothing out by itself. So a bar is cut into columns, one for each moment at which something starts. A
+column draws its chords without moving on, and then takes a width that grows with the time until the next.
+Heights count lines and spaces from a staff's bottom line. Octave signs and arpeggios are left out.
+"""
+
+import itertools
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from pathlib import Path
+
+from amtflow.core.piece import Piece
+from amtflow.core.score import Bar, Chord, Head, Score, Voice
+
+_BOTTOM_STEPS = {"treble": 30, "bass": 18}
+_CLEF_CODES = {"treble": "0", "bass": "6"}
+_MIDDLE_LINE = 4
+_ACCIDENTALS = {-2: "dfl", -1: "fl", 0: "na", 1: "sh", 2: "dsh"}
+_RESTS = {8: "PAuse", 4: "pause", 2: "hpause", 1: "qp", 0.5: "ds", 0.25: "qs", 0.125: "hs"}
+_PEDAL = {"down": r"\sPed", "change": r"\loff\sDep\sPed", "up": r"\sDep"}
+_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
+_MOST_BEAMS = 5
+_MOST_TIES = 60
+
+_Columns = dict[tuple[Fraction, int], dict[int, str]]  # by start and grace note (negative) or 0, then by staff
+
+
+def write_musixtex(piece: Piece, path: Path) -> None:
+    assert piece.score
+    path.write_text("\n".join(_lines(piece.score, piece.title)) + "\n", encoding="ascii")
+
+
+def _lines(score: Score, title: str) -> Iterator[str]:
+    voices = max(6, *(sum(len(staff.voices) for staff in bar.staves) for bar in score.bars))
+    yield r"\input musixtex"
+    yield rf"\setmaxslurs{{{_MOST_TIES}}}\setmaxinstruments{{{voices}}}\setmaxcxxviiibeams{{{voices}}}"
+    yield rf"\smallmusicsize\parindent0pt\setstaffs1{score.staff_count}\interstaff{{12}}\stafftopmarg4\Interligne"
+    yield rf"\systemnumbers\startbarno={int(not score.has_pickup)}"
+    yield r"\font\titlefont=cmbx12 at 16pt\font\signfont=cmtt12 at 16pt"
+    yield rf"\centerline{{\titlefont {_text(title)}}}\bigskip"
+    ties: dict[tuple[int, int, int], int] = {}
+    for before, bar in zip((None, *score.bars), score.bars, strict=False):
+        changes = _changes(before, bar)
+        yield changes + (r"\startpiece" if not before else r"\changecontext" if changes else r"\bar")
+        yield from _bar(bar, ties)
+    yield r"\Endpiece\bye"
+
+
+def _text(text: str) -> str:
+    """Spell text so that none of it is a command. Plain TeX's fonts hold only Latin letters."""
+    letters = []
+    for character in text:
+        base, *marks = unicodedata.normalize("NFKD", character)
+        if not (base.isascii() and base.isprintable()):
+            letters.append({"ß": r"{\ss}", "ø": r"{\o}", "ł": r"{\l}"}.get(base, "?" if base.isprintable() else " "))
+        elif marks and marks[0] in _ACCENTS:
+            letters.append(rf"\{_ACCENTS[marks[0]]}{{{base}}}")
+        else:
+            letters.append(rf"{{\signfont\char{ord(base)}}}" if base in '\\{}$&#^_%~"<>|' else base)
+    return "".join(letters)
+
+
+def _changes(before: Bar | None, bar: Bar) -> str:
+    def signs(of: Bar) -> list[str]:
+        clefs = "".join(_CLEF_CODES[staff.clef] for staff in reversed(of.staves)).ljust(4, "0")
+        metre = rf"\generalmeter{{\meterfrac{{{of.metre.count}}}{{{of.metre.unit}}}}}"
+        return [rf"\setclef1{{{clefs}}}", rf"\generalsignature{{{of.key.fifths}}}", metre]
+
+    return "".join(sign for sign in signs(bar) if not before or sign not in signs(before))
+
+
+def _bar(bar: Bar, ties: dict[tuple[int, int, int], int]) -> Iterator[str]:
+    columns: _Columns = defaultdict(lambda: defaultdict(str))
+    for start, staff, mark in _marks(bar):
+        columns[start, 0][staff] += mark
+    rows = [(index, voice) for index, staff in enumerate(bar.staves) for voice in staff.voices]
+    writers = [_VoiceWriter(bar, index, voice, beam, ties) for beam, (index, voice) in enumerate(rows)]
+    # In the order in which TeX reads them, since a tie's number is free again once the tie has ended.
+    chords = [(chord, writer) for writer in writers for chord in writer.voice.chords if not chord.hidden]
+    for chord, writer in sorted(chords, key=lambda pair: (pair[0].start, -pair[1].staff)):
+        for place, head in enumerate(chord.graces, -len(chord.graces)):
+            columns[chord.start, place][writer.staff] += writer.grace(head)
+        columns[chord.start, 0][writer.staff] += writer.chord(chord)
+    signed = {chord.start for chord, _ in chords if any(head.accidental for head in chord.heads)}
+    for (start, place), (end, _) in itertools.pairwise([*sorted({*columns, (Fraction(0), 0)}), (bar.length, 0)]):
+        room = r"\qsk" * (start in signed and not place)
+        staves = (rf"{room}{columns[start, place][staff]}\sk" for staff in reversed(range(len(bar.staves))))
+        yield rf"\vnotes{max(1.8, 4 * float(end - start) ** 0.5):.2f}\elemskip{'|'.join(staves)}\en"
+
+
+def _marks(bar: Bar) -> Iterator[tuple[Fraction, int, str]]:
+    if tempo := bar.tempo:
+        note = rf"\{_stemmed(tempo.value)}u" + "p" * tempo.dots
+        yield Fraction(0), 0, rf"\zchar{{17}}{{\metron{{{note}}}{{{tempo.per_minute}}}}}"
+    for dynamic in bar.dynamics:
+        yield dynamic.start, 0, rf"\zchar{{-9}}{{\ppff {dynamic.mark}}}"
+    for mark in bar.pedal:
+        yield mark.start, len(bar.staves) - 1, rf"\zchar{{-11}}{{{_PEDAL[mark.action]}}}"
+
+
+def _stemmed(value: Fraction) -> str:
+    flags = value.denominator.bit_length() - 1
+    return "h" if value > 1 else "c" * min(flags, _MOST_BEAMS) or "q"
+
+
+class _VoiceWriter:
+    """One voice of one bar. `beam` is the number of its beams, and `ties` holds the numbers of the open ties."""
+
+    def __init__(self, bar: Bar, staff: int, voice: Voice, beam: int, ties: dict[tuple[int, int, int], int]) -> None:
+        self.staff, self.voice, self.beam, self.ties = staff, voice, beam, ties
+        self.bottom = _BOTTOM_STEPS[bar.staves[staff].clef]
+        self.alone = len(bar.staves[staff].voices) == 1
+        self.up = True
+
+    def grace(self, head: Head) -> str:
+        height = head.step - self.bottom
+        return rf"{{\tinynotesize{_accidental(head, height, '')}\zcu{{{height}}}}}"
+
+    def chord(self, chord: Chord) -> str:
+        if not chord.heads:
+            lift = 0 if self.alone else 4 if self.voice.number % 2 else -4
+            rest = "pause" if chord.whole_bar else _RESTS.get(float(chord.value), "qqs")
+            return rf"\zchar{{{lift}}}{{{_dots(chord, 5)}\{rest}}}" + self._tuplet(chord, 11)
+        heights = [head.step - self.bottom for head in chord.heads]
+        text = self._open_beams(chord)
+        side, tie_side = ("u", "d" if self.alone else "u") if self.up else ("l", "u" if self.alone else "d")
+        signed = [(head, height) for head, height in zip(chord.heads, heights, strict=True) if head.accidental]
+        text += "".join(_accidental(*note, "l" * (index % 2)) for index, note in enumerate(reversed(signed)))
+        for head, height in zip(chord.heads, heights, strict=True):
+            text += self._ties(head, height, tie_side) + _dots(chord, height)
+        root, *others = heights if self.up else heights[::-1]
+        shape = "q" if chord.value < 2 else "h" if chord.value < 4 else "w" if chord.value < 8 else "wq"
+        moved = False
+        for neighbour, height in itertools.pairwise([root, *others]):
+            # The second head of a second goes to the other side of the stem.
+            moved = abs(height - neighbour) < 2 and not moved
+            drawn = rf"\z{shape}{{{height}}}"
+            text += rf"\{'r' if self.up else 'l'}off{{{drawn}}}" if moved else drawn
+        if chord.beams:
+            text += self._close_beams(chord, side) + rf"\zqb{{{self.beam}}}{{{root}}}"
+        else:
+            text += rf"\z{shape if chord.value >= 4 else _stemmed(chord.value) + side}{{{root}}}"
+        text += rf"\{'l' if self.up else 'u'}pz{{{root}}}" * chord.staccato
+        return text + self._tuplet(chord, heights[-1] + 9 if self.up else heights[0] - 11)
+
+    def _open_beams(self, chord: Chord) -> str:
+        """Choose the stem's direction, which is one for a whole beam, and begin the beams that begin here."""
+        beams = chord.beams[:_MOST_BEAMS]
+        opened = max((n for n, beam in enumerate(beams, 1) if beam in ("begin", "forward hook")), default=0)
+        if beams and beams[0] != "begin":
+            return rf"\n{'b' * opened}{'u' if self.up else 'l'}{{{self.beam}}}" if opened else ""
+        later = self.voice.chords[self.voice.chords.index(chord) :]
+        size = next(n for n, other in enumerate(later, 1) if other.beams[:1] in ((), ("end",)))
+        heights = [head.step - self.bottom for other in later[:size] for head in other.heads]
+        self.up = chord.stem == "up" if chord.stem else min(heights) + max(heights) < 2 * _MIDDLE_LINE
+        side, height = ("u", max(heights)) if self.up else ("l", min(heights))
+        return rf"\i{'b' * opened}{side}{{{self.beam}}}{{{height}}}0" if opened else ""
+
+    def _close_beams(self, chord: Chord, side: str) -> str:
+        text = ""
+        for level, beam in reversed(list(enumerate(chord.beams[:_MOST_BEAMS], 1))):
+            closing = rf"\t{'b' * level}{side}{{{self.beam}}}"
+            text += {"end": closing, "backward hook": closing, "forward hook": rf"\roff{{{closing}}}"}.get(beam, "")
+        return text
+
+    def _ties(self, head: Head, height: int, side: str) -> str:
+        key, text = (self.staff, self.voice.number, head.pitch), ""
+        if head.tie_stop and key in self.ties:
+            text += rf"\ttie{{{self.ties.pop(key)}}}"
+        if head.tie_start and (free := set(range(_MOST_TIES)) - set(self.ties.values())):
+            self.ties[key] = min(free)
+            text += rf"\itie{side}{{{self.ties[key]}}}{{{height}}}"
+        return text
+
+    def _tuplet(self, chord: Chord, height: int) -> str:
+        first = chord.tuplet and chord.tuplet.first
+        return rf"\zchar{{{height}}}{{\kern3mm\it {chord.tuplet.actual}}}" if chord.tuplet and first else ""
+
+
+def _accidental(head: Head, height: int, shift: str) -> str:
+    return rf"\{shift}{_ACCIDENTALS[head.alter]}{{{height}}}" if head.accidental else ""
+
+
+def _dots(chord: Chord, height: int) -> str:
+    return rf"\{'p' * chord.dots}t{{{height}}}" if chord.dots else ""

@@ -1,0 +1,118 @@
+"""One offline HTML file in which a transcription can be seen and heard. Its markup and script are in `page_files`.
+
+The sound is one stereo MP3, the recording left and the notes right, so that the two can never drift apart.
+"""
+
+import base64
+import io
+import json
+import re
+from collections import Counter
+from html import escape
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import numpy as np
+import soundfile
+
+from amtflow.core.matching import USUAL_ONSET_TOLERANCE_S, paired
+from amtflow.core.notes import Notes
+from amtflow.core.piece import Piece
+from amtflow.core.score import Score
+from amtflow.export.engraving import engrave, svg_pages
+from amtflow.export.spectrogram import COLUMN_S, spectrogram_tiles
+from amtflow.export.synthesis import comparison
+
+_FILES = Path(__file__).with_name("page_files")
+_SOUND_RATE = 32_000
+_COMPRESSION = 0.78  # 96 kbit/s. The rate is constant, since browsers only estimate where to seek in any other.
+_SCORE_WIDTH = 3000
+_FEWEST_KEYS = 24
+_STYLE_SHEET = re.compile("<style[^>]*>#.*?</style>")
+
+
+def write_page(piece: Piece, path: Path) -> None:
+    assert piece.score
+    keys = _keys(piece)
+    pages, cues = _engraved(piece, piece.score)
+    tiles = spectrogram_tiles(piece.audio, keys) if piece.audio else ()
+    rows, verdict = _rows(piece.notes, piece.reference)
+    data = {
+        "duration": max(piece.notes.end_s, piece.audio.duration_s if piece.audio else 0, *(r[1] for r in rows), 0.1),
+        "keys": [keys.start, keys.stop],
+        "notes": rows,
+        "judged": piece.reference is not None,
+        "bars": piece.score.seconds_at([bar.start for bar in piece.score.bars]).round(3).tolist(),
+        "firstBar": int(not piece.score.has_pickup),
+        "cues": cues,
+        "columnSeconds": COLUMN_S,
+        "tiles": [base64.b64encode(tile).decode() for tile in tiles],
+    }
+    html, style, script = ((_FILES / f"page.{kind}").read_text(encoding="utf-8") for kind in ("html", "css", "js"))
+    text = Template(html).substitute(
+        title=escape(piece.title),
+        facts=" · ".join([*_facts(piece.notes, piece.score), *verdict]),
+        style=style,
+        script=script,
+        score="\n".join(pages),
+        data=json.dumps(data, separators=(",", ":")),
+        sound=base64.b64encode(_sound(piece)).decode(),
+    )
+    path.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _keys(piece: Piece) -> range:
+    pitches = np.r_[piece.notes.pitch, piece.reference.pitch if piece.reference else ()]
+    low, high = (int(pitches.min()), int(pitches.max()) + 1) if len(pitches) else (36, 96)
+    margin = max(3, (_FEWEST_KEYS - high + low) // 2)
+    return range(low - margin, high + margin)
+
+
+def _rows(notes: Notes, reference: Notes | None) -> tuple[list[list[Any]], list[str]]:
+    """Return a row for each note, missed ones too, in order of onset, and the figure that sums up their errors."""
+    kinds, verdict = {"right": notes}, []
+    if reference is not None:
+        found, right = paired(reference, notes, onset_tolerance_s=USUAL_ONSET_TOLERANCE_S)
+        kinds = {"right": notes[right], "false": notes[~right], "missed": reference[~found]}
+        verdict = [f"onset F1 {2 * right.sum() / max(1, len(notes) + len(reference)):.2f}"]
+    rows = [
+        [round(n.onset, 3), round(n.offset, 3), n.pitch, n.velocity, round(n.cents), round(n.confidence, 2), kind]
+        for kind, some in kinds.items()
+        for n in some
+    ]
+    return sorted(rows), verdict
+
+
+def _facts(notes: Notes, score: Score) -> list[str]:
+    if not len(notes):
+        return ["No notes were found"]
+    key, metre = (Counter(getattr(bar, name) for bar in score.bars).most_common(1)[0][0] for name in ("key", "metre"))
+    letter, alter = key.tonic
+    return [f"{len(notes):,} notes", f"{letter}{'♯' * alter}{'♭' * -alter} {key.mode}", f"{metre} time"]
+
+
+def _engraved(piece: Piece, score: Score) -> tuple[list[str], list[tuple[float, float, str]]]:
+    """Return the score's pages, and when each of its note heads starts and stops, with the id of its element."""
+    margins = {"pageMarginTop": 20, "pageMarginBottom": 20}
+    toolkit = engrave(piece, pageWidth=_SCORE_WIDTH, systemMaxPerPage=2, header="none", **margins)
+    # Each page brings its own copy of one style sheet. Hundreds of them would slow every repaint, and page.css has it.
+    pages = [
+        f'<div style="aspect-ratio:{_SCORE_WIDTH}/{height}">{_STYLE_SHEET.sub("", page)}</div>'
+        for page, height in svg_pages(toolkit)
+    ]
+    moments = toolkit.renderToTimemap()
+    times = score.seconds_at([moment["qstamp"] for moment in moments]).round(3).tolist()
+    ends = {name: time for time, moment in zip(times, moments, strict=True) for name in moment.get("off", ())}
+    starts = ((time, name) for time, moment in zip(times, moments, strict=True) for name in moment.get("on", ()))
+    return pages, [(time, ends.get(name, time), name) for time, name in starts]
+
+
+def _sound(piece: Piece) -> bytes:
+    sound = io.BytesIO()
+    with soundfile.SoundFile(
+        sound, "w", _SOUND_RATE, 2, format="MP3", compression_level=_COMPRESSION, bitrate_mode="CONSTANT"
+    ) as file:
+        for block in comparison(piece, _SOUND_RATE):
+            file.write(block)
+    return sound.getvalue()

@@ -1,0 +1,83 @@
+import csv
+
+import pytest
+
+from amtflow.cli.main import main
+from amtflow.core.piece import Piece
+from tests.export.pieces import export, melody, performed, sampler
+from tests.helpers import tune
+
+
+def save(path, notes):
+    return export(Piece("", notes), path)
+
+
+@pytest.fixture
+def evaluate(capsys):
+    def run(*words):
+        status = main(["evaluate", *map(str, words)])
+        out, err = capsys.readouterr()
+        return status, {name: float(value) for name, value in map(str.split, out.splitlines())}, err
+
+    return run
+
+
+def test_a_table_against_midi(tmp_path, evaluate):
+    status, figures, _ = evaluate(save(tmp_path / "true.csv", tune()), save(tmp_path / "heard.mid", tune()[3:]))
+    assert status == 0
+    assert (figures["onset_precision"], figures["onset_recall"], figures["deleted"]) == (1, 0.75, 3)
+
+
+def test_overrides_reach_the_metric(tmp_path, evaluate):
+    paths = save(tmp_path / "a.csv", tune()), save(tmp_path / "b.csv", tune().changed(onset=tune().onset + 0.08))
+    assert evaluate(*paths)[1]["onset_f1"] == 0
+    assert evaluate(*paths, "evaluate.onset_tolerance_s=0.1")[1]["onset_f1"] == 1
+
+
+def test_the_pedal_column_is_used_on_request(tmp_path, evaluate):
+    (tmp_path / "a.csv").write_text("onset,offset,pitch,pedal_offset\n0,0.2,60,1\n")
+    (tmp_path / "b.csv").write_text("onset,offset,pitch\n0,1,60\n")
+    assert evaluate(tmp_path / "a.csv", tmp_path / "b.csv", "evaluate.note_end=pedal")[1]["onset_offset_f1"] == 1
+
+
+@pytest.fixture
+def folders(tmp_path):
+    for name in ("true/one.csv", "true/deep/two.mid", "true/three.csv", "heard/one.mid"):
+        save(tmp_path / name, tune())
+    save(tmp_path / "heard/deep/two.csv", tune()[:6])
+    export(performed(sampler()), tmp_path / "true/one.musicxml")
+    export(performed(melody()), tmp_path / "heard/one.musicxml")
+    return tmp_path / "true", tmp_path / "heard"
+
+
+def test_folders_give_means_and_a_missing_estimate_counts_as_silence(folders, evaluate):
+    status, figures, complaint = evaluate(*folders)
+    assert (status, figures["files"], figures["onset_recall"], figures["reference_notes"]) == (1, 3, 0.5, 36)
+    assert figures["note_errors"] > 0
+    assert "three.csv" in complaint
+
+
+def test_each_prints_a_row_a_name_and_a_bad_file_stops_no_other(folders, capsys):
+    (folders[1] / "three.mid").write_text("not MIDI")
+    assert main(["evaluate", "--each", *map(str, folders)]) == 1
+    out, err = capsys.readouterr()
+    recalls = {row["name"]: row["onset_recall"] for row in csv.DictReader(out.splitlines())}
+    assert recalls == {"deep/two": "0.5", "one": "1.0"}
+    assert "three.mid" in err
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        (["true"], 2, "two paths"),
+        (["true", "heard/one.mid"], 2, "a file and a folder"),
+        (["true/one.musicxml", "heard/one.mid"], 2, "a score and played notes"),
+        (["true/deep", "heard"], 2, "same name"),
+        (["true/one.csv", "absent.csv"], 1, "absent.csv"),
+    ],
+)
+def test_a_wrong_call_gets_one_line(folders, evaluate, words, status, message):
+    result = evaluate(*(folders[0].parent / word for word in words))
+    assert result[:2] == (status, {})
+    assert message in result[2]
+    assert result[2].count("\n") == 1
