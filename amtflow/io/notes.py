@@ -60,7 +60,7 @@ def _read_columns(path: Path) -> dict[str, np.ndarray]:
     rows = []
     marks: dict[str, str] = {}  # where each decimal mark was first seen
     for line, cells in table_rows(path, required=("onset", "offset", "pitch"), columns=_COLUMNS):
-        if cells["onset"].startswith("#") and not cells["offset"].lstrip("-")[:1].isdigit():
+        if cells["onset"].startswith("# "):
             continue
         row = dict(_DEFAULTS)
         for name, text in cells.items():

@@ -52,7 +52,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise ConfigError(f"{path}: line {number}: a character is not valid here. Save the file as UTF-8.") from error
     except RecursionError as error:
         raise ConfigError(f"{path}: is nested more than {_MAX_DEPTH} deep. Correct the YAML.") from error
-    except (ValueError, KeyError) as error:
+    except (ValueError, LookupError) as error:
         raise ConfigError(f"{path}: a value does not fit its type ({error}). Correct the YAML.") from error
     if not isinstance(value, dict):
         raise ConfigError(f"{path}: holds no settings. Write one `key: value` on each line.")

@@ -48,12 +48,15 @@ def load(path: Path, kind: type[V]) -> V:
     try:
         with open_arrays(path) as file:
             if file.attribute("format_version") > FORMAT_VERSION:
-                raise _newer(path, file, "is in a later format")
-            try:
-                value = _decode(json.loads(file.array("layout").item()), file)
-            except _UnknownName as unknown:
-                raise _newer(path, file, f"holds {unknown}, which is unknown here") from None
+                raise InputError(
+                    f"{path}: was written by amtflow {file.attribute('amtflow_version')}. Upgrade to open it."
+                )
+            value = _decode(json.loads(file.array("layout").item()), file)
             file.verify()
+    except _UnknownName as name:
+        raise InputError(
+            f"{path}: holds {name}, which is unknown here. It is damaged or from a later amtflow: copy it again, or upgrade."
+        ) from None
     except (OSError, RuntimeError, LookupError, ArithmeticError, AttributeError, TypeError, ValueError) as error:
         raise InputError(f"{path}: is damaged, or was not written by amtflow. Make or copy it again.") from error
     if not isinstance(value, kind):
@@ -125,8 +128,3 @@ def _value_type(name: str) -> type[Value]:
 
 class _UnknownName(Exception):
     """A file names a type or a field that this version does not have."""
-
-
-def _newer(path: Path, file: ArrayFile, cause: str) -> InputError:
-    version = file.attribute("amtflow_version")
-    return InputError(f"{path}: {cause}. It was written by amtflow {version}: upgrade, or make the file again.")
