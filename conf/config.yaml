@@ -6,6 +6,7 @@ defaults:
   - estimate: null
   - track: null
   - clean: []
+  - notate: bar_tracking
   - export: files
   - evaluate: note_metrics
   - method: piano

@@ -53,6 +53,10 @@ class Key(Value):
     fifths: int = 0
     mode: Literal["major", "minor"] = "major"
 
+    def __str__(self) -> str:
+        letter, alter = self.tonic
+        return f"{letter}{('', ' sharp', ' flat')[alter]} {self.mode}"
+
     @property
     def tonic(self) -> tuple[str, int]:
         """The tonic's letter and alteration."""
@@ -123,10 +127,7 @@ class Chord(Value):
 
 @dataclass(frozen=True)
 class Voice(Value):
-    """`number` counts from 1 on each staff. Voice 1 is in every bar, and the others only where they have notes.
-
-    There are seldom more than two, and more than four only if one key is struck many times in a moment.
-    """
+    """`number` counts from 1 on each staff. Voice 1 is in every bar, and voice 2 only where it has notes."""
 
     number: int
     chords: tuple[Chord, ...]

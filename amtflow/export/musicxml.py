@@ -54,7 +54,6 @@ class _Part:
         marks = [mark.start for bar in score.bars for marks in (bar.dynamics, bar.pedal) for mark in marks]
         lengths = {chord.length for *_, chord in score.chords()}
         self.divisions = math.lcm(*(length.denominator for length in {*lengths, *marks}))
-        self.voices_per_staff = max(_VOICES_PER_STAFF, *(voice for _, _, voice, _ in score.chords()))
 
     def lines(self) -> Iterator[str]:
         bars = self.score.bars
@@ -102,7 +101,7 @@ class _Part:
                 while marks and marks[0][0] < chord.start + chord.length:
                     start, mark = marks.pop(0)
                     yield _direction(mark, "below", index, self.ticks(start - chord.start))
-                yield from self.chord(chord, index * self.voices_per_staff + voice.number, index)
+                yield from self.chord(chord, index * _VOICES_PER_STAFF + voice.number, index)
         if staff.ottava and staff.ottava != will_be:
             yield _octave_shift("stop", staff.ottava, index)
 

@@ -1,0 +1,41 @@
+"""What the notate step has learned, and its file of plain arrays."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from amtflow.notate.network import Network
+
+SHIPPED = Path(__file__).resolve().parent.parent / "assets" / "notation.npz"
+_NETWORKS = ("onsets", "hands", "lengths")
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    onsets: Network
+    hands: Network
+    lengths: Network
+    steps: np.ndarray  # how often each written step occurs, by [compound, tick in the beat, ticks to the next onset]
+
+    def save(self, path: Path, credit: str) -> None:
+        arrays = {"steps": self.steps.astype(np.float32), "credit": np.array(credit)}
+        for name in _NETWORKS:
+            network = getattr(self, name)
+            arrays[f"{name}_dilations"] = np.array(network.dilations, int)
+            for index, (weights, biases) in enumerate(zip(network.weights, network.biases, strict=True)):
+                arrays[f"{name}_{index}"] = np.vstack([weights, biases]).astype(np.float16)
+        with path.open("wb") as file:
+            np.savez_compressed(file, allow_pickle=False, **arrays)
+
+
+@cache
+def load_fitted(path: Path = SHIPPED) -> Fitted:
+    with np.load(path) as arrays:
+        networks = {}
+        for name in _NETWORKS:
+            dilations = arrays[f"{name}_dilations"].tolist()
+            layers = [arrays[f"{name}_{index}"].astype(np.float32) for index in range(len(dilations) + 2)]
+            networks[name] = Network([layer[:-1] for layer in layers], [layer[-1] for layer in layers], dilations)
+        return Fitted(steps=arrays["steps"], **networks)

@@ -1,0 +1,61 @@
+"""Which staff each note goes on."""
+
+import numpy as np
+
+from amtflow.core.notes import Notes
+from amtflow.notate.network import Network
+from amtflow.notate.onsets import Onsets
+from amtflow.notate.sequences import local_mean, shifted, window_sum
+
+_REACH = 16  # notes searched each way for those that are held or near in pitch
+
+
+def hand_features(notes: Notes, onsets: Onsets) -> tuple[np.ndarray, np.ndarray]:
+    """Return the notes' order by onset and then pitch, and a row for each note in that order."""
+    order = np.lexsort((notes.pitch, onsets.of_note))
+    pitch, offset, velocity = notes.pitch[order], notes.offset[order], notes.velocity[order]
+    onset, time = onsets.of_note, onsets.seconds[onsets.of_note]
+    low, high = onsets.least(pitch)[onset], onsets.greatest(pitch)[onset]
+    held = np.log(np.clip(notes.duration[order], 0.03, 6)) + 1.6
+    columns = [(pitch - 62) / 12, np.tanh((pitch - 60) / 4), held, held - local_mean(held, 8)]
+    columns += [(velocity - local_mean(velocity, 12)) / 15, np.log(onsets.total(np.ones(len(pitch))))[onset]]
+    columns += [(pitch - low) / 12, (high - pitch) / 12, pitch - low > 12, high - pitch > 12]
+    for way in (-1, 1):
+        move = pitch - shifted(pitch, way)
+        columns += [np.tanh(move / 3), move / 12, np.abs(move) == 12, onset == shifted(onset, way)]
+        columns += [np.log(np.abs(time - shifted(onsets.seconds, way)[onset]).clip(0.03, 3)) + 1.6]
+        columns += [np.tanh(10 * np.abs(offset - shifted(offset, way)))]
+    for span in (0.3, 1, 4):
+        count, total, squares = window_sum(np.c_[pitch**0, pitch, pitch**2], time, -span, span).T
+        spread = np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))
+        columns += [(pitch - total / count) / 10, spread / 6 - 1.5]
+    for way in (-1, 1):
+        others = np.clip(np.arange(len(pitch))[:, None] + way * np.arange(1, _REACH + 1), 0, len(pitch) - 1)
+        above, apart = pitch[others] - pitch[:, None], np.abs(time[others] - time[:, None])
+        together = np.minimum(offset[others], offset[:, None]) > np.maximum(time[others], time[:, None]) + 0.05
+        for near in (together, apart < 0.25, apart < 0.8):
+            columns += [np.where(near, side * above, 0).max(axis=1).clip(0) / 12 for side in (1, -1)]
+        columns += [np.log1p((together & (side * above > 0)).sum(axis=1)) for side in (1, -1)]
+        columns += [np.log(np.where((np.abs(above) <= 2) & (apart > 0), apart, 3).min(axis=1).clip(0.05, 3)) + 1]
+    return order, np.clip(np.array(columns, np.float32).T, -4, 4)
+
+
+def assign_staves(notes: Notes, onsets: Onsets, network: Network) -> np.ndarray:
+    """Return 0 for each note of the upper staff and 1 for the lower. The hands never interlock within one onset."""
+    order, features = hand_features(notes, onsets)
+    logits, onset = network(features), onsets.of_note
+    gained = np.cumsum(logits[:, 1] - logits[:, 0], dtype=float)
+    gained -= np.r_[0, gained][onsets.first][onset]
+    best = (gained == onsets.greatest(gained)[onset]) & (gained > 0)
+    staff = np.empty(len(notes), int)
+    staff[order] = np.arange(len(notes)) <= onsets.greatest(np.where(best, np.arange(len(notes)), -1))[onset]
+    return staff
+
+
+def is_melody(notes: Notes) -> bool:
+    """Whether the notes come one at a time, or nearly so and within the range of a voice."""
+    overlap = np.minimum(notes.offset[:-1], notes.offset[1:]) - notes.onset[1:]
+    together = overlap > 0.5 * np.minimum(notes.duration[:-1], notes.duration[1:])
+    if not together.any():
+        return True
+    return bool(together.mean() < 0.1 and np.ptp(np.percentile(notes.pitch, [3, 97])) <= 28)

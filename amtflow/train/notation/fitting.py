@@ -1,0 +1,109 @@
+"""Fitting the three networks and the table of steps."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from amtflow.notate.fitted import Fitted
+from amtflow.notate.network import Network, log_softmax
+from amtflow.notate.onsets import OUTPUTS
+from amtflow.train.notation.descent import Batch, descend, new_network
+from amtflow.train.notation.examples import Example, hand_example, length_example, onset_example, step_counts
+from amtflow.train.notation.labels import Labelled
+from amtflow.train.notation.variations import vary
+
+_LOSS_WEIGHTS = {"kind": 1.0, "role": 1.5, "ratio": 1.0, "level": 1.0, "beat": 0.15, "bar": 0.15}
+_CROP, _CROPS = 128, 8
+
+
+@dataclass(frozen=True)
+class Lessons:
+    """What one performance teaches, as it was played and in variations."""
+
+    onsets: list[Example]
+    hands: list[Example]
+    lengths: list[Example]
+    steps: np.ndarray
+
+    @staticmethod
+    def of(piece: Labelled, rng: np.random.Generator) -> "Lessons":
+        def versions(count: int, notes: int, *, tunes: bool) -> list[Labelled]:
+            starts = rng.integers(max(len(piece.notes) - notes, 0) + 1, size=count)
+            rows = np.arange(len(piece.notes))
+            excerpts = (piece[rows[start : start + notes]] for start in starts)
+            return [vary(part, rng, tunes=tunes) for part in excerpts if part.labels["written"].sum() > 1]
+
+        counts = step_counts(piece)
+        return Lessons(
+            [onset_example(version) for version in [piece, *versions(11, 2000, tunes=True)]],
+            [hand_example(version) for version in [piece, *versions(3, 1500, tunes=False)]],
+            [length_example(version) for version in versions(6, 250, tunes=True)],
+            counts * 1000 / max(counts.sum(), 1000),
+        )
+
+
+def fit(lessons: Sequence[Lessons], seed: int, effort: float = 1.0) -> Fitted:
+    """`effort` scales the number of steps of descent."""
+    rng = np.random.default_rng(seed)
+    return Fitted(
+        fit_onsets([example for each in lessons for example in each.onsets], round(6000 * effort), rng),
+        fit_hands([example for each in lessons for example in each.hands], round(2500 * effort), rng),
+        fit_lengths([example for each in lessons for example in each.lengths], round(2500 * effort), rng),
+        np.sum([each.steps for each in lessons], axis=0),
+    )
+
+
+def fit_onsets(examples: list[Example], steps: int, rng: np.random.Generator) -> Network:
+    network = new_network(examples[0][0].shape[1], 64, [1, 2, 3, 4, 6, 12, 1], sum(OUTPUTS.values()), rng)
+    heads = [(size, _LOSS_WEIGHTS[name]) for name, size in OUTPUTS.items()]
+    descend(network, _crops(examples, heads, rng), steps, 0.15, rng)
+    return network
+
+
+def fit_hands(examples: list[Example], steps: int, rng: np.random.Generator) -> Network:
+    network = new_network(examples[0][0].shape[1], 48, [1, 2, 4, 8, 1], 2, rng)
+    descend(network, _crops(examples, [(2, 1.0)], rng), steps, 0.15, rng)
+    return network
+
+
+def fit_lengths(examples: list[Example], steps: int, rng: np.random.Generator) -> Network:
+    features, answers = (np.concatenate(arrays) for arrays in zip(*examples, strict=True))
+    network = new_network(features.shape[2], 64, [], 1, rng)
+
+    def draw() -> Batch:
+        rows = rng.integers(len(answers), size=128)
+
+        def gradient(logits: np.ndarray) -> np.ndarray:
+            belief = np.exp(log_softmax(np.where(answers[rows] < 0, -np.inf, logits[..., 0])))
+            return (belief - answers[rows].clip(0)) / len(rows)
+
+        return features[rows].astype(np.float32), gradient
+
+    descend(network, draw, steps, 0.0, rng)
+    return network
+
+
+def _crops(examples: list[Example], heads: list[tuple[int, float]], rng: np.random.Generator) -> Callable[[], Batch]:
+    """Draw stretches of the examples, with the cross-entropy of each (classes, weight) head. Short pieces count more."""
+    features, answers = (np.concatenate(arrays) for arrays in zip(*examples, strict=True))
+    sizes = np.array([len(example[0]) for example in examples])
+    chance = np.cumsum(np.repeat(sizes**-0.6, sizes))
+    classes = np.array([size for size, _ in heads])
+    head, edges = np.repeat(np.arange(len(heads)), classes), np.cumsum(classes) - classes
+    own_class = (np.arange(len(head)) - edges[head]).astype(np.float32)
+    weights = np.array([weight / (_CROP * _CROPS) for _, weight in heads], np.float32)[head]
+    same_head = (head[:, None] == head).astype(np.float32)
+
+    def draw() -> Batch:
+        middles = np.searchsorted(chance, rng.uniform(0, chance[-1], _CROPS))
+        rows = (middles[:, None] + np.arange(_CROP) - _CROP // 2) % len(features)
+
+        def gradient(logits: np.ndarray) -> np.ndarray:
+            odds, right = np.exp(logits.clip(-30, 30)), answers[rows][..., head]
+            wanted = np.maximum(1 - np.abs(right - own_class), 0)
+            return (odds / (odds @ same_head) - wanted) * (right >= 0) * weights
+
+        return features[rows].astype(np.float32), gradient
+
+    return draw

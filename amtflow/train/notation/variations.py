@@ -1,0 +1,103 @@
+"""Other ways in which a labelled performance might have reached us: as a tune, from a sequencer, or by ear."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from amtflow.notate.sequences import local_mean
+from amtflow.notate.ticks import beat_ticks, hierarchy
+from amtflow.train.notation.labels import Labelled, metre_of
+
+
+def vary(piece: Labelled, rng: np.random.Generator, *, tunes: bool) -> Labelled:
+    """Return the piece at another tempo and pitch, and at random simpler, steadier or less well heard."""
+    if rng.random() < 0.25:
+        piece = _steadied(piece, rng)
+    if rng.random() < 0.25:
+        piece = _thinned(piece, rng)
+    if tunes and rng.random() < 0.25:
+        piece = _top_line(piece)
+    if rng.random() < 0.35:
+        piece = _misheard(piece, rng)
+    notes, stretch, labels = piece.notes, np.exp(rng.uniform(-0.2, 0.25)), piece.labels.copy()
+    labels["tick_s"] *= stretch
+    return replace(piece, labels=labels).changed(
+        onset=notes.onset * stretch,
+        offset=notes.offset * stretch,
+        pitch=notes.pitch + rng.integers(-3, 4),
+        velocity=notes.velocity if rng.random() < 0.8 else np.full(len(notes), 80),
+        pedal=notes.pedal[: None if rng.random() < 0.55 else 0] * stretch,
+    )
+
+
+def metrical(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Return the ticks of each note's level, beat and bar, and its role."""
+    level, beat, bar, role = np.zeros((4, len(labels)), int)
+    for count, compound in np.unique(labels[["count", "compound"]]).tolist():
+        rows, metre = (labels["count"] == count) & (labels["compound"] == compound), metre_of(count, compound)
+        levels, roles = hierarchy(metre)
+        ticks = np.rint(labels["in_bar"][rows]).astype(int) % len(levels)
+        level[rows], beat[rows], bar[rows], role[rows] = levels[ticks], beat_ticks(metre), len(levels), roles[ticks]
+    return level, beat, bar, role
+
+
+def _keep(piece: Labelled, rows: np.ndarray) -> Labelled:
+    return piece[rows] if rows.sum() > 50 else piece
+
+
+def _steadied(piece: Labelled, rng: np.random.Generator) -> Labelled:
+    """Play the score itself, with a tempo that hardly moves and an even touch."""
+    piece = _keep(piece, piece.labels["written"] & piece.labels["trusted"])
+    piece = piece[piece.labels["written"]]
+    labels = piece.labels.copy()
+    starts, first, chord = np.unique(labels["start"], return_index=True, return_inverse=True)
+    tick_s = np.exp(local_mean(np.log(labels["tick_s"][first]), 100))
+    labels["tick_s"] = tick_s[chord]
+    onset = 1 + np.cumsum(np.diff(starts, prepend=starts[0]) * tick_s)[chord]
+    onset += rng.normal(0, rng.choice([0, 0.008, 0.018]), len(starts))[chord]
+    held = labels["length"] * labels["tick_s"] * rng.uniform(0.75, 1)
+    return replace(piece, labels=labels).changed(onset=onset, offset=onset + held, pedal=np.empty((0, 2)))
+
+
+def _thinned(piece: Labelled, rng: np.random.Generator) -> Labelled:
+    """Leave out the notes between the longer units, which turns a study into something like a hymn."""
+    level, beat, _, _ = metrical(piece.labels)
+    piece = _keep(
+        piece, piece.labels["written"] & (level >= np.minimum(beat, rng.uniform(0.15, 0.4) / piece.labels["tick_s"]))
+    )
+    labels, notes = piece.labels.copy(), piece.notes
+    starts = np.unique(labels["start"])
+    gap = np.r_[starts, starts[-1] + 48][np.searchsorted(starts, labels["start"]) + 1] - labels["start"]
+    growth = np.clip(np.minimum(gap, 96) / np.maximum(labels["length"], 1), 1, None)
+    labels["length"] = np.round(labels["length"] * growth)
+    return replace(piece, labels=labels).changed(offset=notes.onset + notes.duration * growth)
+
+
+def _top_line(piece: Labelled) -> Labelled:
+    notes, labels = piece.notes, piece.labels
+    kept, until, pitch = np.zeros(len(notes), bool), -np.inf, 0
+    for index in np.lexsort((-notes.pitch, labels["start"])):
+        start = labels["start"][index]
+        if labels["written"][index] and labels["staff"][index] == 0 and (start >= until or notes.pitch[index] > pitch):
+            kept[index], until, pitch = True, start + labels["length"][index], notes.pitch[index]
+    piece = _keep(piece, kept)
+    following = np.r_[piece.notes.onset[1:], np.inf]
+    return piece.changed(offset=np.minimum(piece.notes.sustained().offset, following), pedal=np.empty((0, 2)))
+
+
+def _misheard(piece: Labelled, rng: np.random.Generator) -> Labelled:
+    """Miss some notes, add ghosts at overtones, and blur times and levels, as a transcription does."""
+    copies = rng.choice(3, len(piece.notes), p=[0.08, 0.87, 0.05])
+    rows = np.repeat(np.arange(len(copies)), copies)
+    piece, ghost = piece[rows], np.r_[False, np.diff(rows) == 0]
+    notes, count = piece.notes, len(rows)
+    piece.labels["written"][ghost] = False
+    onset = notes.onset + rng.normal(0, 0.006, count) + ghost * (rng.random(count) < 0.3) * rng.uniform(0, 0.4, count)
+    ringing = np.minimum(notes.sustained().duration, notes.duration + rng.uniform(0, 1))
+    held = np.where(rng.random(count) < rng.random(), ringing, notes.duration) * np.exp(rng.normal(0, 0.3, count))
+    return piece.changed(
+        onset=onset,
+        offset=onset + np.where(ghost, rng.uniform(0.05, 0.2, count), held + 0.02),
+        pitch=notes.pitch + ghost * rng.choice([-12, 12, 12, 19, 24], count),
+        velocity=notes.velocity + rng.normal(0, 7, count) - 15 * ghost,
+    )

@@ -1,0 +1,11 @@
+# Whatever is null is found from the notes, and adapts to whatever is set.
+variant: bar_tracking
+tempo: null  # beats a minute, about which the playing may move; a beat is dotted in 3/8 and 6/8, and a half note in 2/2
+metre: null  # such as 3/4 or 6/8
+pickup: null  # quarter notes from the first note to the first bar line: 0 is none, and 0.5 an eighth
+key: null  # such as G, Bb, Em or Fsm (F sharp minor)
+shortest: 64  # the shortest value, 16 being a sixteenth; higher follows the playing closer, and is harder to read
+hand_split: null  # the lowest MIDI pitch of the upper staff; higher gives more notes to the left hand
+staves: null  # 1 or 2; null gives a melody one
+dynamics: true  # whether to write pp to ff
+pedal: true  # whether to write the sustain pedal
