@@ -3,6 +3,7 @@
 import numpy as np
 
 from amtflow.core.notes import Notes
+from amtflow.core.pitch import midi_to_hz
 
 USUAL_ONSET_TOLERANCE_S = 0.05
 PITCH_TOLERANCE_CENTS = 50
@@ -22,7 +23,9 @@ def match_notes(reference: Notes, estimate: Notes, *, onset_tolerance_s: float, 
     true = np.repeat(np.arange(len(reference)), count)
     heard = np.arange(count.sum()) + np.repeat(first - np.cumsum(count) + count, count)
     close = np.abs(reference.onset[true] - estimate.onset[heard]).round(_DECIMALS) <= onset_tolerance_s
-    close &= 100 * np.abs(reference.exact_pitch[true] - estimate.exact_pitch[heard]) <= PITCH_TOLERANCE_CENTS
+    # By way of hertz, so that a pitch exactly on the tolerance rounds to the same side as it does in mir_eval.
+    true_octaves, octaves = (np.log2(midi_to_hz(notes.exact_pitch)) for notes in (reference, estimate))
+    close &= 1200 * np.abs(true_octaves[true] - octaves[heard]) <= PITCH_TOLERANCE_CENTS
     if offsets:
         allowed = np.maximum(OFFSET_TOLERANCE_S, OFFSET_TOLERANCE_SHARE * reference.duration[true])
         close &= np.abs(reference.offset[true] - estimate.offset[heard]).round(_DECIMALS) <= allowed

@@ -34,7 +34,7 @@ FORMATS = {
     "png": Format("piano_roll.write_piano_roll"),
     "wav": Format("synthesis.write_comparison", needs_audio=True),
 }
-DEFAULT_FORMATS = ("mid", "csv")
+DEFAULT_FORMATS = ("mid", "csv", "musicxml")
 
 
 def check_formats(names: Iterable[str], *, has_audio: bool = True) -> None:

@@ -53,11 +53,12 @@ def _text(text: str) -> str:
     """Spell text so that none of it is a command. Plain TeX's fonts hold only Latin letters."""
     letters = []
     for character in text:
-        base, *marks = unicodedata.normalize("NFKD", character)
+        parts = unicodedata.normalize("NFKD", character)
+        base, mark = parts[0], parts[1:2]
         if not (base.isascii() and base.isprintable()):
             letters.append({"ß": r"{\ss}", "ø": r"{\o}", "ł": r"{\l}"}.get(base, "?" if base.isprintable() else " "))
-        elif marks and marks[0] in _ACCENTS:
-            letters.append(rf"\{_ACCENTS[marks[0]]}{{{base}}}")
+        elif mark in _ACCENTS:
+            letters.append(rf"\{_ACCENTS[mark]}{{{base}}}")
         else:
             letters.append(rf"{{\signfont\char{ord(base)}}}" if base in '\\{}$&#^_%~"<>|' else base)
     return "".join(letters)

@@ -43,7 +43,7 @@ def write_page(piece: Piece, path: Path) -> None:
         "keys": [keys.start, keys.stop],
         "notes": rows,
         "judged": piece.reference is not None,
-        "bars": piece.score.seconds_at([bar.start for bar in piece.score.bars]).round(3).tolist(),
+        "bars": piece.score.seconds_at([float(bar.start) for bar in piece.score.bars]).round(3).tolist(),
         "firstBar": int(not piece.score.has_pickup),
         "cues": cues,
         "columnSeconds": COLUMN_S,
