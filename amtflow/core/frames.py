@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from amtflow.core.value import Value
 
 
@@ -23,10 +21,3 @@ class Framed(Value):
 @dataclass(frozen=True, eq=False)
 class Frames(Framed):
     """A recording, decoded and transformed."""
-
-
-@dataclass(frozen=True, eq=False)
-class PitchSpectrogram(Frames):
-    """Compressed magnitudes on a pitch axis, shaped (frames, bins)."""
-
-    magnitude: np.ndarray

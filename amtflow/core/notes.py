@@ -1,6 +1,6 @@
 """Notes as they were played: times in seconds, before any bars or spelling."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -72,6 +72,11 @@ class Notes(Value):
             confidence=np.clip(belief, 0, 1)[order],
             pedal=np.array(pedal, float).reshape(-1, 2),
         )
+
+    @staticmethod
+    def joined(parts: "Sequence[Notes]") -> "Notes":
+        """Return the notes of one or more parts as one table, without their pedals."""
+        return Notes.of(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in Note._fields})
 
     def __len__(self) -> int:
         return len(self.onset)

@@ -10,6 +10,12 @@ from amtflow.core.value import Value
 
 POOLED = "all"
 FRAME_S = 0.1
+CHORD_S = 0.04
+
+
+def chord_numbers(onset: np.ndarray) -> np.ndarray:
+    """Number sorted onsets by chord, from 0. A gap of over CHORD_S starts a new chord."""
+    return np.cumsum(np.diff(onset, prepend=-np.inf) > CHORD_S) - 1
 
 
 @dataclass(frozen=True, eq=False)

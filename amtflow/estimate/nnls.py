@@ -1,14 +1,22 @@
 """Each frame as a non-negative sum of the templates, solved in their PCA space."""
 
+import numpy as np
+
 from amtflow.core.evidence import Activations
-from amtflow.core.frames import PitchSpectrogram
-from amtflow.core.nnls import solve_nnls
 from amtflow.core.pitch import LOWEST_KEY
-from amtflow.core.settings import Count
+from amtflow.core.pitch_spectrogram import SILENCE_DB, STEPS_PER_DB, PitchSpectrogram, to_magnitude
+from amtflow.core.settings import Count, Share
 from amtflow.core.templates import Templates
 
+_BLOCK = 8192
 
-def nnls(frames: PitchSpectrogram, templates: Templates, *, iterations: Count) -> Activations:
-    atoms = templates.spectra @ templates.basis.T
-    strength = solve_nnls(atoms @ atoms.T, frames.magnitude @ (atoms @ templates.basis).T, iterations=iterations)
+
+def nnls(frames: PitchSpectrogram, templates: Templates, *, pca_variance: Share, iterations: Count) -> Activations:
+    loudest = frames.fine.max()
+    blocks = np.split(frames.fine, range(_BLOCK, len(frames.fine), _BLOCK))
+    magnitudes = (to_magnitude(block, templates.power, reference=loudest) for block in blocks)
+    strength = np.concatenate(
+        [templates.solve(m, pca_variance=pca_variance, iterations=iterations) for m in magnitudes]
+    )
+    strength *= loudest > SILENCE_DB * STEPS_PER_DB
     return Activations(frames.sample_rate, frames.hop, frames.duration_s, strength, LOWEST_KEY)

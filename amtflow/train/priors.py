@@ -3,9 +3,8 @@
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.priors import FRAME_S, GenrePriors, Priors
+from amtflow.core.priors import FRAME_S, GenrePriors, Priors, chord_numbers
 
-_CHORD_S = 0.04  # onsets closer than this are one chord
 _PSEUDO_COUNT = 20  # observations' worth of the unconditional probability in each row
 
 
@@ -33,7 +32,7 @@ def _frame_roll(notes: Notes) -> np.ndarray:
 
 
 def _chord_roll(notes: Notes) -> np.ndarray:
-    chord = np.cumsum(np.diff(notes.onset, prepend=notes.onset[0]) > _CHORD_S)
+    chord = chord_numbers(notes.onset)
     roll = np.zeros((chord[-1] + 1, 128), bool)
     roll[chord, notes.pitch] = True
     return roll

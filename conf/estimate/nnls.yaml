@@ -1,2 +1,3 @@
 variant: nnls
-iterations: 40  # more come closer to the exact solution, and cost more
+pca_variance: 0.99  # the share of the templates' variance that the solver sees; lower blurs neighbouring keys
+iterations: 20  # more come closer to the exact solution, and cost more

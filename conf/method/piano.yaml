@@ -1,10 +1,10 @@
 # @package _global_
 # Solo piano.
 defaults:
-  - override /train: templates
+  - override /train: instrument
   - override /analyze: pitch_spectrum
-  - override /estimate: nnls
-  - override /track: onset_peaks
+  - override /estimate: scored_nnls
+  - override /track: bayes
   - override /clean: [short_notes]
 
 name: piano

@@ -1,0 +1,49 @@
+"""Least squares in the PCA space proposes notes, and the learned scorer weighs, times and ends them."""
+
+import numpy as np
+
+from amtflow.core.notes import Notes
+from amtflow.core.pitch import LOWEST_KEY
+from amtflow.core.pitch_spectrogram import PitchSpectrogram
+from amtflow.core.scorer import NoteCandidates, NoteScorer
+from amtflow.core.settings import Count, Share
+from amtflow.core.templates import Templates
+from amtflow.estimate.scoring.onsets import screen_onsets, verify_onsets
+from amtflow.estimate.scoring.pedal import pedal_belief, pedal_presses
+from amtflow.estimate.scoring.releases import release_ages
+from amtflow.estimate.scoring.scene import scenes
+
+KEPT_BELIEF = 0.03  # less likely candidates are not worth ending or storing
+
+
+def scored_nnls(
+    frames: PitchSpectrogram, templates: Templates, scorer: NoteScorer, *, pca_variance: Share, iterations: Count
+) -> NoteCandidates:
+    rows, pedals = [], []
+    for scene, origin, own in scenes(
+        frames, templates, stride=scorer.stride, pca_variance=pca_variance, iterations=iterations
+    ):
+        onsets = verify_onsets(scene, screen_onsets(scene, scorer.screen, scorer.refine), scorer.verify)
+        onsets = onsets[onsets.belief > KEPT_BELIEF]
+        pedal = pedal_belief(scene, onsets, scorer.pedal)
+        start = origin + onsets.time.astype(float)
+        end = start + release_ages(scene, onsets, pedal, scorer.release)
+        # Both sides of a seam see the same peaks, so rounding to whole frames gives each note to exactly one.
+        mine = (origin + onsets.frame >= own.start) & (origin + onsets.frame < own.stop)
+        rows.append(np.column_stack([start, end, onsets.key, onsets.velocity, onsets.belief])[mine])
+        pedals.append(pedal[own.start - origin : own.stop - origin])
+
+    def seconds(frame: np.ndarray) -> np.ndarray:
+        return np.clip(frame * frames.hop_s - scorer.lag_s, 0, frames.duration_s)
+
+    start, end, key, velocity, belief = np.concatenate(rows).T
+    notes = Notes.of(
+        seconds(start),
+        seconds(end),
+        key + LOWEST_KEY,
+        velocity=velocity,
+        cents=frames.tuning_cents,
+        confidence=belief,
+        pedal=seconds(pedal_presses(np.concatenate(pedals))),
+    )
+    return NoteCandidates(frames.sample_rate, frames.hop, frames.duration_s, notes)

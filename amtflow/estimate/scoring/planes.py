@@ -1,0 +1,53 @@
+"""Cutting small patches out of (frames, bins) arrays, around many places at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+_TIME_PAD = 64
+_KEY_PAD = 48
+
+Offsets = Sequence[int] | np.ndarray
+
+
+class Plane:
+    """An array that reads as zero up to 64 frames and 48 keys beyond its edges."""
+
+    def __init__(self, values: np.ndarray, bins_per_key: int = 1) -> None:
+        self.bins_per_key = bins_per_key
+        self.margin = _KEY_PAD * bins_per_key
+        # One margin serves as the end of a row and the start of the next.
+        self.width = values.shape[1] + self.margin
+        padded = np.zeros((len(values) + 2 * _TIME_PAD + 1, self.width), np.float32)
+        self.values = padded[_TIME_PAD : _TIME_PAD + len(values), self.margin :]
+        self.values[:] = values
+        self.flat = padded.ravel()
+
+    def patch(self, frame: np.ndarray, key: np.ndarray, times: Offsets, bins: Offsets = (0,)) -> np.ndarray:
+        """Return (places, times × bins): the values at each offset from each frame and key."""
+        centre = (frame + _TIME_PAD) * self.width + key * self.bins_per_key + self.margin
+        return self.flat.take(centre[:, None] + (np.asarray(times)[:, None] * self.width + bins).ravel())
+
+
+def around(series: np.ndarray, frame: np.ndarray, times: Offsets) -> np.ndarray:
+    """Return (places, times × columns) of a (frames, columns) array, whose first and last rows continue outwards."""
+    rows = series.take(frame[:, None] + np.asarray(times), axis=0, mode="clip")
+    return rows.reshape(len(frame), len(times) * series.shape[1])
+
+
+def shifted(values: np.ndarray, frames: int) -> np.ndarray:
+    """Return what lies `frames` later, or zero beyond the ends."""
+    result = np.zeros_like(values)
+    kept = max(0, len(values) - abs(frames))
+    result[max(0, -frames) :][:kept] = values[max(0, frames) :][:kept]
+    return result
+
+
+def running_sum(values: np.ndarray) -> np.ndarray:
+    """Return the sums of the first 0, 1, 2, ... rows."""
+    return np.concatenate([np.zeros_like(values[:1]), np.cumsum(values, axis=0)])
+
+
+def window_sums(sums: np.ndarray, frame: np.ndarray, key: np.ndarray, edges: Offsets) -> np.ndarray:
+    """Return (places, edges − 1): a key's total between each two offsets, from its `running_sum`."""
+    return np.diff(sums[np.clip(frame[:, None] + np.asarray(edges), 0, len(sums) - 1), key[:, None]], axis=1)

@@ -1,0 +1,1 @@
+"""Labelled audio made up for training: music to play, and instruments to play it on."""

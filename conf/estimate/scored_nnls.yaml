@@ -1,0 +1,5 @@
+defaults:
+  - nnls
+  - _self_
+
+variant: scored_nnls

@@ -1,2 +1,0 @@
-variant: templates
-pca_variance: 0.99
