@@ -1,72 +1,152 @@
 """Composing one configuration with Hydra. The result is plain data: nothing in it is interpolated or imported."""
 
+import threading
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from functools import lru_cache
 from typing import Any, cast
 
 from hydra import compose, initialize_config_dir
+from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override
+from hydra.core.override_parser.types import Override, OverrideType
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from amtflow.core.errors import ConfigError
 from amtflow.workflow.checks import unknown_name
-from amtflow.workflow.resources import shipped
+from amtflow.workflow.config_folders import Files, config_files, merged_folder, own_texts, read_config_file
 
 Config = dict[str, Any]
 
+_STEPS = ("train", "analyze", "estimate", "track", "clean", "notate", "export", "evaluate")
+_OPTIONAL_STEPS = ("train", "notate")
+_HYDRA = threading.Lock()  # Hydra keeps its state in one global
 
+
+@lru_cache(maxsize=4096)
 def parse_override(text: str) -> Override:
     try:
         override = OverridesParser.create().parse_overrides([text])[0]
-    except HydraException as error:
+    except (HydraException, RecursionError) as error:
         raise ConfigError(f"{text} is neither an existing path nor a valid KEY=VALUE override.") from error
-    # Hydra's own settings can name packages to import.
+    # Hydra's own settings can name packages to import, and an interpolation can call a resolver.
     if override.is_hydra_override() or override.key_or_group == "hydra" or override.package is not None:
         raise ConfigError(f"{text}: only amtflow's own settings can be overridden.")
+    if "${" in text:
+        raise ConfigError(f"{text}: an interpolation, `${{...}}`, is not allowed. Write the value itself.")
     return override
 
 
 def compose_config(overrides: Sequence[str] = ()) -> Config:
-    """Return the configuration that these overrides select."""
-    groups = _groups()
-    choices, values = [], []
-    for text in overrides:
-        override = parse_override(text)
-        key = override.key_or_group
+    """Return the configuration that these overrides select, from the shipped files and the user's own."""
+    files = config_files()
+    choices, chosen, values = [], [], []
+    for override in map(parse_override, overrides):
+        key, text = override.key_or_group, str(override.input_line)
         if override.is_sweep_override():
             raise ConfigError(f"{text} gives several values, which only `amtflow run` takes. Give one, or quote it.")
-        if key not in groups:
-            values.append((key, text))
+        if key not in files:
+            values.append(override)
             continue
-        names: Any = override.value()
-        for name in names if isinstance(names, list) else [names]:
-            if name not in groups[key]:
-                raise unknown_name(f"a choice of {key}", str(name), groups[key])
-        choices.append(text)
-    try:
-        return _compose([*choices, *(text for _, text in values)])
-    except (HydraException, OmegaConfBaseException) as error:
-        known = list(_keys(_compose(choices)))
-        if unknown := [key for key, _ in values if key not in known]:
-            raise unknown_name("a setting of this method", unknown[0], [*known, *groups]) from error
-        raise ConfigError(" ".join(str(error).split())) from error
+        chosen += [(key, name) for name in _chosen_names(override, files)]
+        # An experiment comes last of all files, and so is appended.
+        choices.append(f"+{text.lstrip('+')}" if key == "experiment" else text if text[0] == "~" else text.lstrip("+"))
+    own = tuple(own_texts(files, chosen).items())
+    config = deepcopy(_compose(tuple(choices), own))
+    if not all(_assign(config, override) for override in values):
+        known = list(_keys(_compose(tuple(choices), own)))
+        if unknown := [o.key_or_group for o in values if o.type is OverrideType.CHANGE and o.key_or_group not in known]:
+            added = tuple(o.key_or_group for o in values if o.type is not OverrideType.CHANGE)
+            if not unknown[0].startswith(added):
+                raise unknown_name("a setting of this method", unknown[0], [*known, *files])
+        config = deepcopy(_compose((*choices, *(str(override.input_line) for override in values)), own))
+    given = {parse_override(text).key_or_group for text in overrides}
+    if swept := [key for key in config.pop("sweep", None) or () if key not in given]:
+        raise ConfigError(f"this experiment sweeps {swept[0]}, which only `amtflow run` does. Add {swept[0]}=VALUE.")
+    check_shape(config)
+    return config
 
 
-def _groups() -> dict[str, list[str]]:
-    folders = [path for path in shipped("conf").iterdir() if path.is_dir()]
-    return {folder.name: [path.stem for path in folder.glob("*.yaml")] for folder in folders}
+def experiment_sweep(experiment: Override | None) -> list[str]:
+    """Return the `sweep` section of the chosen experiment as overrides."""
+    if experiment is None:
+        return []
+    if experiment.is_sweep_override():
+        raise ConfigError(f"{experiment.input_line}: a run takes one experiment. Run them in turn, in one folder.")
+    files = config_files()
+    overrides = []
+    for path in (files["experiment"][name] for name in _chosen_names(experiment, files)):
+        sweep = read_config_file(path).get("sweep") or {}
+        if not isinstance(sweep, dict) or any(isinstance(values, dict) for values in sweep.values()):
+            raise ConfigError(f"{path}: under sweep, write one line such as `track.threshold: 0.3,0.5` for each key.")
+        for key, values in sweep.items():
+            spelled = map(_spell, values if isinstance(values, list) else [values])
+            overrides.append(f"{key}={','.join(spelled)}")
+    return overrides
 
 
-def _compose(overrides: list[str]) -> Config:
-    with initialize_config_dir(str(shipped("conf")), version_base="1.3"):
-        return cast(Config, OmegaConf.to_container(compose("config", overrides), resolve=False))
+def check_shape(config: Config) -> None:
+    """Refuse a configuration in which a section is missing or is not a set of keys."""
+    for key in ("name", "model"):
+        if key not in config or isinstance(config[key], dict | list):
+            raise ConfigError(f"{key} must be a name or null.")
+    for step in _STEPS:
+        if not isinstance(config.get(step), dict) and not (step in _OPTIONAL_STEPS and config.get(step) is None):
+            raise ConfigError(f"{step} has no settings. Choose a variant with {step}=NAME, or in the method's file.")
+    for name, values in config["clean"].items():
+        if not isinstance(values, dict | None):
+            raise ConfigError(f"clean.{name} is {values!r}, but must hold a filter's settings: clean.{name}.KEY=VALUE.")
+
+
+def _spell(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{','.join(map(_spell, value))}]"
+    return "null" if value is None else str(value)
+
+
+def _chosen_names(override: Override, files: Files) -> list[str]:
+    key, value = override.key_or_group, override.value()
+    names = [] if override.is_delete() else value if isinstance(value, list) else [value]
+    if isinstance(value, list) and key != "clean":
+        raise ConfigError(f"{override.input_line}: only clean takes a list. To sweep, leave out the brackets.")
+    for name in names:
+        if not isinstance(name, str) or name not in files[key]:
+            raise unknown_name(f"a choice of {key}", _spell(name), files[key])
+    return cast(list[str], names)
+
+
+def _assign(config: Config, override: Override) -> bool:
+    """Apply an override that only replaces one value, as most do. A sweep then need not compose for each value."""
+    *parents, name = override.key_or_group.split(".")
+    section: Any = config
+    for parent in parents:
+        section = section.get(parent) if isinstance(section, dict) else None
+    plain = override.type is OverrideType.CHANGE and not isinstance(override.value(), dict)
+    if not (plain and isinstance(section, dict) and name in section):
+        return False
+    section[name] = override.value()
+    return True
+
+
+@lru_cache(maxsize=256)
+def _compose(overrides: tuple[str, ...], own: tuple[tuple[str, str], ...]) -> Config:
+    with _HYDRA, merged_folder(dict(own)) as folder:
+        # The caller may be a Hydra application itself.
+        outer, GlobalHydra.instance().hydra = GlobalHydra.instance().hydra, None
+        try:
+            with initialize_config_dir(str(folder), version_base="1.3"):
+                return cast(Config, OmegaConf.to_container(compose("config", list(overrides)), resolve=False))
+        except (HydraException, OmegaConfBaseException, RecursionError, ValueError) as error:
+            cause = " ".join(str(error).partition("Config search path")[0].split())
+            raise ConfigError(f"{' '.join(overrides) or 'the configuration'}: {cause}") from error
+        finally:
+            GlobalHydra.instance().hydra = outer
 
 
 def _keys(section: Config, prefix: str = "") -> Iterator[str]:
     for name, value in section.items():
+        yield f"{prefix}{name}"
         if isinstance(value, dict):
             yield from _keys(value, f"{prefix}{name}.")
-        else:
-            yield f"{prefix}{name}"

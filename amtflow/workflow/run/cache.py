@@ -1,0 +1,31 @@
+"""Listing and pruning the cache. Only files that are named as the cache names them are ever touched."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from amtflow.workflow.run.folder import CACHED_STEPS, Folder
+from amtflow.workflow.run.plan import Plan
+from amtflow.workflow.run.receipts import progress_of
+
+_NAME = re.compile(r"[0-9a-f]{32}\.h5")
+
+
+def cache_files(folder: Folder, step: str) -> list[Path]:
+    return [path for path in folder.cached(step, "").parent.glob("*.h5") if _NAME.fullmatch(path.name)]
+
+
+def prune(plan: Plan, *, unused: bool, steps: Collection[str]) -> list[int]:
+    """Remove all of these steps' files and, if `unused`, those that the plan has no use for. Return their sizes."""
+    used = {entry.training for entry in plan.configurations}
+    for item in plan.recordings:
+        for _, receipt in progress_of(plan, item):
+            used.update(receipt.cached.values())
+    given = plan.sources.model and Path(plan.sources.model).resolve()
+    sizes = []
+    for step in CACHED_STEPS:
+        for path in cache_files(plan.folder, step):
+            if (step in steps or (unused and path.stem not in used)) and path != given:
+                sizes.append(path.stat().st_size)
+                path.unlink()
+    return sizes

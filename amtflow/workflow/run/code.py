@@ -1,0 +1,67 @@
+"""Hashes of amtflow's own code, so that a changed algorithm recomputes its results and no others."""
+
+import ast
+import hashlib
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+from amtflow.workflow.resources import ASSETS, PACKAGE
+
+# Models count by their content, and the rest is no part of an algorithm.
+_NOT_DATA = (ASSETS / "models", ASSETS / "demo", PACKAGE / "conf", PACKAGE / "workflow")
+
+
+@cache
+def code_hash(*modules: str) -> str:
+    hashed = hashlib.sha256()
+    for path in sorted(code_files(*modules)):
+        hashed.update(path.relative_to(PACKAGE).as_posix().encode() + _file_hash(path))
+    return hashed.hexdigest()
+
+
+def code_files(*modules: str) -> set[Path]:
+    """Return these modules, the amtflow modules that they import at any depth, and the data files that those name."""
+    found: set[Path] = set()
+    waiting = [path for module in modules for path in _source(module)]
+    while waiting:
+        if (path := waiting.pop()) not in found:
+            found.add(path)
+            waiting += _needs(path) if path.suffix == ".py" else []
+    return found
+
+
+@cache
+def _needs(path: Path) -> list[Path]:
+    text = path.read_bytes()
+    imported = [source for module in _imports(ast.parse(text).body) for source in _source(module)]
+    return imported + [data for data in _data_files() if data.name.encode() in text]
+
+
+def _imports(statements: list[ast.stmt]) -> Iterator[str]:
+    for node in statements:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+        for block in ("body", "orelse", "handlers", "finalbody", "cases"):
+            yield from _imports(getattr(node, block, []))
+
+
+def _source(module: str) -> list[Path]:
+    package, *parts = module.split(".")
+    if package != PACKAGE.name or not parts:
+        return []
+    stem = PACKAGE.joinpath(*parts)
+    return [path for path in (stem.with_suffix(".py"), stem / "__init__.py") if path.is_file()]
+
+
+@cache
+def _data_files() -> list[Path]:
+    files = (path for path in PACKAGE.rglob("*.*") if path.suffix not in (".py", ".pyc", ".nbi", ".nbc"))
+    return [path for path in files if path.is_file() and not any(map(path.is_relative_to, _NOT_DATA))]
+
+
+@cache
+def _file_hash(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).digest()

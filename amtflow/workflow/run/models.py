@@ -1,0 +1,52 @@
+"""The model of each configuration: given, shipped, or trained in the run."""
+
+from pathlib import Path
+
+from amtflow.core.errors import InputError
+from amtflow.core.model import Model
+from amtflow.workflow import store
+from amtflow.workflow.pipeline import Pipeline
+from amtflow.workflow.run import keys
+from amtflow.workflow.run.folder import Folder
+from amtflow.workflow.run.plan import Sources
+
+
+class Models:
+    """Reads each model once, however many configurations share it."""
+
+    def __init__(self, sources: Sources, folder: Folder) -> None:
+        self._sources = sources
+        self._folder = folder
+        self._read: dict[object, Model] = {}
+        learned = {name: file.sha256 for name, file in sources.files.items() if name != "model"}
+        self._material = keys.digest(learned)
+
+    def base(self, pipeline: Pipeline) -> Model:
+        """Return the model that is used as it is, or that training starts from."""
+        name = self._sources.model or str(pipeline.config["model"])
+        if name not in self._read:
+            self._read[name] = store.load(Path(name), Model) if self._sources.model else pipeline.shipped_model()
+        return self._read[name]
+
+    def training(self, pipeline: Pipeline) -> str | None:
+        """Return the key of the model that the run trains for this configuration, if it trains one."""
+        if not (self._sources.train and pipeline.config.get("train")):
+            return None
+        return keys.training_key(pipeline, self.base(pipeline), self._material)
+
+    def trained(self, key: str) -> Model | None:
+        """Return a trained model, unless it is missing from the cache or damaged."""
+        if key not in self._read:
+            try:
+                self._read[key] = store.load(self._folder.cached("train", key), Model)
+            except InputError:
+                return None
+        return self._read[key]
+
+    def result_keys(self, pipeline: Pipeline, formats: list[str]) -> dict[str, str]:
+        """A model that is yet to be trained has no content, so here its training key stands for its parts."""
+        if training := self.training(pipeline):
+            return keys.result_keys(pipeline, lambda _: training, formats)
+        model = self.base(pipeline)
+        pipeline.check_model(model, self._sources.model or "the shipped model")
+        return keys.result_keys(pipeline, keys.by_content(model), formats)

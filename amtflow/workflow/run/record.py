@@ -1,0 +1,110 @@
+"""`record.json`: a run's resolved configurations, versions and input hashes, from which it can be repeated."""
+
+import json
+import platform
+import re
+import sys
+from collections.abc import Sequence
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+from amtflow import __version__
+from amtflow.core.errors import ConfigError, InputError
+from amtflow.core.limits import MAX_SWEEP_SIZE, MEGABYTE
+from amtflow.export.files import FORMATS
+from amtflow.io.files import read_text
+from amtflow.workflow.config import check_shape
+from amtflow.workflow.run.plan import Configuration, Plan
+from amtflow.workflow.run.request import Record, Request
+from amtflow.workflow.sweep import LABEL, Point
+
+RECORD_VERSION = 1
+_MAX_BYTES = 256 * MEGABYTE
+_LIBRARIES = ("av", "h5py", "hydra-core", "mido", "numpy", "scikit-learn", "scipy", "snakemake", "soundfile", "soxr")
+
+
+def versions() -> dict[str, str]:
+    found = {"amtflow": __version__, "python": platform.python_version()}
+    for name in _LIBRARIES:
+        try:
+            found[name] = version(name)
+        except PackageNotFoundError:
+            continue
+    return found
+
+
+def make_record(plan: Plan) -> dict[str, Any]:
+    sources = plan.sources
+    return {
+        "record_version": RECORD_VERSION,
+        "versions": versions(),
+        "platform": f"{platform.system()} {platform.machine()}",
+        "paths": {"corpus": sources.corpus, "model": sources.model, "train": sources.train, "midi": sources.midi},
+        "formats": plan.formats,
+        "splits": plan.splits,
+        "configurations": plan.configurations,
+        **_hashes(plan),
+    }
+
+
+def _hashes(plan: Plan) -> dict[str, Any]:
+    return {
+        "files": {name: file.sha256 for name, file in plan.sources.files.items()},
+        "recordings": {item.name: {role: f.sha256 for role, f in item.files.items()} for item in plan.recordings},
+    }
+
+
+def read_record(path: Path, output: Path, moved: dict[str, Path | None]) -> Request:
+    """Return the request that repeats a record. `moved` gives the places of the inputs that are elsewhere now."""
+    path = path / "record.json" if path.is_dir() else path
+    try:
+        record = json.loads(read_text(path, limit=_MAX_BYTES))
+        if record["record_version"] > RECORD_VERSION:
+            raise ConfigError(f"{path}: was written by a newer amtflow. Upgrade to repeat it.")
+        entries = [Configuration(**entry) for entry in record["configurations"]]
+        _check_entries(entries)
+        if not record["formats"] or not set(record["formats"]) <= FORMATS.keys():
+            raise ValueError("unknown format")
+        places = {role: moved.get(role) or (place and Path(place)) for role, place in record["paths"].items()}
+        hashes = {name: dict(files) for name, files in record["recordings"].items()}
+        keys = {entry.label: entry.keys for entry in entries}
+        return Request(
+            Path(places["corpus"]),
+            output,
+            [Point(entry.label, dict(entry.swept), dict(entry.config)) for entry in entries],
+            list(record["formats"]),
+            model=places["model"] or None,
+            train=places["train"] or None,
+            midi=places["midi"] or None,
+            splits=[str(name) for name in record["splits"]],
+            record=Record(path, hashes, dict(record["files"]), keys, dict(record["versions"])),
+        )
+    except InputError as error:
+        raise ConfigError(str(error)) from error
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
+        raise ConfigError(f"{path}: is damaged, or is not a record.json from `amtflow run`.") from error
+
+
+def _check_entries(entries: Sequence[Configuration]) -> None:
+    labels = {entry.label for entry in entries if re.fullmatch(LABEL, entry.label)}
+    if not 0 < len(entries) == len(labels) <= MAX_SWEEP_SIZE or len({tuple(entry.swept) for entry in entries}) > 1:
+        raise ValueError("bad configurations")
+    for entry in entries:
+        check_shape(entry.config)
+
+
+def check_repeated(plan: Plan, record: Record) -> None:
+    """Refuse inputs that differ from the record's, and warn of code that does."""
+    now = _hashes(plan)
+    for recorded, found in ((record.recordings, now["recordings"]), (record.files, now["files"])):
+        if differing := sorted(name for name in {*recorded, *found} if recorded.get(name) != found.get(name)):
+            raise ConfigError(
+                f"{record.path}: {differing[0]} is missing or not the recorded input ({len(differing)} in all). "
+                "Restore it, or run without --repeat."
+            )
+    changes = [f"{name} {old}" for name, new in versions().items() if (old := record.versions.get(name, new)) != new]
+    if any(entry.keys != record.keys[entry.label] for entry in plan.configurations):
+        changes.append("other code or another shipped model")
+    if changes:
+        print(f"{record.path}: was made with {', '.join(changes)}, so the notes may differ.", file=sys.stderr)
