@@ -5,6 +5,7 @@ import sys
 import yaml
 
 from amtflow.io.atomic import atomic_path
+from amtflow.workflow.report.page import write_page
 from amtflow.workflow.report.results import METRIC, Results, gather
 from amtflow.workflow.report.tables import write_failures, write_scores, write_summary
 from amtflow.workflow.run.folder import STEPS, write_json
@@ -27,6 +28,7 @@ def conclude(plan: Plan) -> int:
     write_json(root / "record.json", record, indent=1)
     write_summary(results, root / "summary.csv")
     write_failures(results, root / "failures.csv")
+    write_page(results, record["versions"], root / "report.html")
     (plan.jobs / "concluded").touch()
     _tell(results)
     return int(bool(results.failures))

@@ -61,8 +61,13 @@ def _interval(name: str, estimate: Estimate) -> dict[str, float]:
 
 
 def _cell(value: Any) -> str:
+    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_MARKS) else spell(value)
+
+
+def spell(value: Any) -> str:
+    """Write a value as an override would."""
     if isinstance(value, str):
-        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA_MARKS) else value
+        return value
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"
     return "null" if value is None else str(value).lower()
