@@ -100,7 +100,7 @@ def drop_negatives(gram: np.ndarray, correlation: np.ndarray, candidate: np.ndar
         for rows, keys in _equal_counts(candidate & unsolved[:, None]):
             system = gram[keys[:, :, None], keys[:, None, :]]
             solution[rows, keys] = np.linalg.solve(system, correlation[rows, keys, None])[..., 0]
-        unsolved = (solution < 0).any(axis=1)
+        unsolved = solution.min(axis=1) < 0
         candidate &= solution > 0
     return solution
 

@@ -1,0 +1,49 @@
+"""The values of time-domain transcription: a recording's samples, a waveform for each key, and where those begin."""
+
+from bisect import bisect
+from dataclasses import dataclass
+
+import numpy as np
+
+from amtflow.core.evidence import Evidence
+from amtflow.core.frames import Frames
+from amtflow.core.model import AcousticPart
+
+
+@dataclass(frozen=True, eq=False)
+class Waveform(Frames):
+    """Frames of one sample each, scaled to a peak of 1."""
+
+    samples: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class WaveformDictionary(AcousticPart):
+    """One atom of norm 1 for each key from `lowest_pitch` up, shaped (keys, samples), with its attack at sample 0."""
+
+    lowest_pitch: int
+    atoms: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Impulses(Evidence):
+    """The positive peaks of the atoms' activations, as columns of equal length."""
+
+    sample: np.ndarray
+    pitch: np.ndarray
+    height: np.ndarray
+    level: np.ndarray  # the root mean square of the key's sound just after the peak
+    length_s: np.ndarray  # 0 where it is not known
+
+    def apart(self, preferred: np.ndarray, gap_s: float) -> np.ndarray:
+        """Go through the peaks with these indices in order, and keep each that has no kept one of its key near it."""
+        gap = gap_s * self.sample_rate
+        taken: dict[int, list[int]] = {}
+        kept = []
+        for index in preferred:
+            sample, others = int(self.sample[index]), taken.setdefault(self.pitch[index], [])
+            place = bisect(others, sample)
+            if all(abs(sample - other) >= gap for other in others[max(place - 1, 0) : place + 1]):
+                others.insert(place, sample)
+                kept.append(index)
+        return np.array(kept, int)
