@@ -53,6 +53,9 @@ class Transcription:
         name = target.suffix.lower().removeprefix(".")
         if name not in FORMATS:
             raise unknown_name("an output format", name or target.name, FORMATS)
+        source = self._piece.audio
+        if source and target.exists() and Path(source.name).exists() and target.samefile(source.name):
+            raise ConfigError(f"{target}: is the recording itself, so it is kept. Give another name.")
         if FORMATS[name].needs_score:
             self.notate()
         self._pipeline.write(self._piece, {name: target})

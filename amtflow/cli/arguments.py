@@ -33,3 +33,7 @@ def split_words(words: Sequence[str]) -> tuple[list[Path], list[str]]:
     """Tell paths from overrides. Whatever names an existing path is a path."""
     overrides = [word for word in words if re.match(r"[+~]*[\w.@]+=|hydra/", word) and not os.path.lexists(word)]
     return [Path(word) for word in words if word not in overrides], overrides
+
+
+def local_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

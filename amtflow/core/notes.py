@@ -86,7 +86,8 @@ class Notes(Value):
 
     def __getitem__(self, rows: np.ndarray | slice) -> "Notes":
         """Select notes by mask, rising indices or slice."""
-        return replace(self, **{name: column[rows] for name, column in self.columns().items()})
+        selected: dict[str, Any] = {name: column[rows] for name, column in self.columns().items()}
+        return replace(self, **selected)
 
     def columns(self) -> dict[str, np.ndarray]:
         return {name: getattr(self, name) for name in Note._fields}
@@ -94,6 +95,10 @@ class Notes(Value):
     def changed(self, **columns: Any) -> "Notes":
         """Return these notes with some columns, or the pedal, replaced."""
         return Notes.of(**(self.columns() | {"pedal": self.pedal} | columns))
+
+    def moved(self, seconds: float) -> "Notes":
+        """Return the notes and the pedal this much later."""
+        return self.changed(onset=self.onset + seconds, offset=self.offset + seconds, pedal=self.pedal + seconds)
 
     def next_onset(self) -> np.ndarray:
         """Return when each note's key is struck again, or infinity."""

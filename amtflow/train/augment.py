@@ -1,9 +1,18 @@
 """Rooms, microphones and noise, applied to dry sound."""
 
+from collections.abc import Sequence
+from typing import TypeVar
+
 import numpy as np
 from scipy import fft
 
 _BANDS_HZ = np.array([60, 250, 1000, 3000, 8000])
+
+T = TypeVar("T")
+
+
+def pick(choices: Sequence[T], rng: np.random.Generator) -> T:
+    return choices[int(rng.integers(len(choices)))]
 
 
 def coloured_noise(length: int, rng: np.random.Generator, *, slope: float) -> np.ndarray:

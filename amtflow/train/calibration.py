@@ -34,16 +34,10 @@ def label_lag(labels: Sequence[Notes], heard: Sequence[Notes]) -> float:
     return float(np.median(lags[agreeing.argmax() :][: agreeing.max()]))
 
 
-def aligned(recording: LabelledRecording, lag_s: float) -> LabelledRecording:
-    notes = recording.notes
-    moved = notes.changed(onset=notes.onset + lag_s, offset=notes.offset + lag_s, pedal=notes.pedal + lag_s)
-    return LabelledRecording(recording.audio, moved)
-
-
 def varied_copies(
     recordings: Sequence[LabelledRecording], rng: np.random.Generator, *, copies: int
 ) -> Iterator[LabelledRecording]:
-    """Yield copies of each recording: recoloured, some transposed by playing them faster, some mixed with themselves."""
+    """Yield recoloured copies of each recording: some transposed by their speed, some mixed with themselves."""
     for recording in recordings:
         for copy in range(copies):
             semitones = (0, 1, 0, -1, 0, 2, 0, -2)[copy % 8]
@@ -64,8 +58,7 @@ def varied_copies(
 def _doubled(samples: np.ndarray, notes: Notes, rng: np.random.Generator) -> tuple[np.ndarray, Notes]:
     """Lay a later part of the piece over it, which gives chords that it never plays."""
     start = round(len(samples) * rng.uniform(0.1, 0.5))
-    later = notes[notes.onset >= start / RATE]
-    later = later.changed(onset=later.onset - start / RATE, offset=later.offset - start / RATE)
+    later = notes[notes.onset >= start / RATE].moved(-start / RATE)
     mixed = samples.copy()
     mixed[: len(samples) - start] += samples[start:]
     return mixed, Notes.joined([notes, later]).changed(pedal=notes.pedal)

@@ -1,5 +1,6 @@
 """Fit the templates to one instrument, and go on training the scorer on its sound."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated
@@ -16,10 +17,10 @@ from amtflow.core.sources import IsolatedNotes, Source
 from amtflow.core.step import Bound
 from amtflow.core.templates import Templates
 from amtflow.estimate.scored_nnls import scored_nnls
-from amtflow.train.calibration import aligned, label_lag, varied_copies
+from amtflow.train.calibration import label_lag, varied_copies
 from amtflow.train.scorer import Example, ScorerTrainer
 from amtflow.train.synthesis.clips import CLIP_S, own_instrument_clip
-from amtflow.train.synthesis.sampler import RATE, Bank
+from amtflow.train.synthesis.sampler import Bank
 from amtflow.train.templates import note_spectra, refit_spectra, with_basis
 
 Analyze = Callable[[Audio], PitchSpectrogram]
@@ -44,6 +45,7 @@ def instrument(
         raise ConfigError("train=instrument starts from a shipped model. Set model=piano or model=ensemble.")
     templates, scorer, solver = base[Templates], base[NoteScorer], estimate.settings
     rng = np.random.default_rng(seed)
+    logging.getLogger(__name__).info("Fitting templates and preparing examples")
     if isinstance(source, IsolatedNotes):
         spectra = note_spectra(((note.pitch, analyze(note.audio)) for note in source.notes), templates.power)
         examples = _played(source, analyze, rng, minutes=synthetic_minutes, sustained=scorer.pedal is None)
@@ -52,7 +54,7 @@ def instrument(
         heard = [scored_nnls(each, templates, scorer, **solver).notes for each in frames]
         labels = [recording.notes for recording in source.recordings]
         scorer = replace(scorer, lag_s=label_lag(labels, heard))
-        recordings = [aligned(recording, scorer.lag_s) for recording in source.recordings]
+        recordings = [replace(each, notes=each.notes.moved(scorer.lag_s)) for each in source.recordings]
         examples = [(each, recording.notes) for each, recording in zip(frames, recordings, strict=True)]
         spectra = refit_spectra(templates, examples)
         examples += [(analyze(copy.audio), copy.notes) for copy in varied_copies(recordings, rng, copies=copies)]
@@ -68,6 +70,6 @@ def _played(
 ) -> list[Example]:
     if not minutes:
         return []
-    bank = Bank((note.pitch, note.audio.samples(RATE)) for note in source.notes)
+    bank = Bank.of(source)
     clips = (own_instrument_clip(bank, rng, sustained=sustained) for _ in range(int(np.ceil(60 * minutes / CLIP_S))))
     return [(analyze(clip.audio), clip.notes) for clip in clips]

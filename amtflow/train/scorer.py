@@ -1,6 +1,7 @@
 """Fitting the note scorer's perceptrons in turn, each on what the ones before it give."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import logging
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,13 +73,10 @@ class ScorerTrainer:
     base: NoteScorer | None = None
     small_examples: int | None = None
 
-    def fit(self, examples: Sequence[Example], *, progress: Callable[[str], None] = lambda stage: None) -> NoteScorer:
+    def fit(self, examples: Sequence[Example]) -> NoteScorer:
         some = examples[: self.small_examples]
-        progress("screening peaks")
         screen, refine = self.fit_peaks(some)
-        progress("verifying notes")
         verify = self.fit_verify(examples, screen, refine)
-        progress("pedal and releases")
         pedal, release = self.fit_ends(some, screen, refine, verify)
         return NoteScorer(screen, refine, verify, release, pedal, self.stride)
 
@@ -142,6 +140,7 @@ class ScorerTrainer:
     def _fit(self, name: str, rows: list[Rows], epochs_share: float) -> Perceptron:
         features, targets = (np.concatenate(column) for column in zip(*rows, strict=True))
         rows.clear()
+        logging.getLogger(__name__).info("Fitting the %s perceptron to %d examples", name, len(targets))
         start = getattr(self.base, name) if self.base else _HIDDEN[name]
         return fit_perceptron(
             features,

@@ -38,7 +38,7 @@ _PERIODS = {
 def piano_banks(soundfonts: Path, recorded: IsolatedNotes) -> list[Bank]:
     """Return the pianos, each as often as it should be drawn: the more real, the more often."""
     keys = list(product(range(21, 109), (30, 60, 90, 115)))
-    real = Bank((note.pitch, note.audio.samples(RATE)) for note in recorded.notes)
+    real = Bank.of(recorded)
     fluid, musescore, timgm, csound = (_bank(soundfonts / f, 0, keys, 5.0) for f in (FLUID, MUSESCORE, TIMGM, CSOUND))
     return [*[real] * 4, *[musescore] * 4, *[fluid] * 3, timgm, csound]
 

@@ -32,7 +32,7 @@ def with_basis(spectra: np.ndarray, power: float) -> Templates:
 
 
 def note_spectra(notes: Iterable[tuple[int, PitchSpectrogram]], power: float) -> np.ndarray:
-    """Average each key's notes just after the attack. A missing key gets its nearest neighbours', moved to its pitch."""
+    """Average each key's notes just after the attack. A missing key gets its neighbours', moved to its pitch."""
     heard: dict[int, list[np.ndarray]] = {}
     for pitch, frames in notes:
         first, last = (round(seconds / frames.hop_s) for seconds in _AFTER_ATTACK_S)

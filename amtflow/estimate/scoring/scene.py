@@ -16,7 +16,7 @@ _LEVEL_REACH = 64
 _QUIETEST_PASSAGE_DB = 45  # the local level goes no lower under the loudest frame, so that pauses stay pauses
 _RANGE_DB = 60  # what lies further under the local level is not seen
 _ACTIVATION_GAIN = 8
-_PEAK_FLOOR = 0.25
+_PEAK_FLOOR = 0.16
 _REGISTERS = 3
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from amtflow.core.audio import Audio
 from amtflow.core.notes import Notes
 from amtflow.core.sources import LabelledRecording
-from amtflow.train.augment import coloured_noise, random_recording
+from amtflow.train.augment import coloured_noise, pick, random_recording
 from amtflow.train.synthesis.additive import DrivenTone, StruckStrings
 from amtflow.train.synthesis.music import excerpt, keyboard_music, part_music
 from amtflow.train.synthesis.playing import Instrument, play_keyboard, play_line
@@ -24,7 +24,7 @@ def piano_clip(banks: Sequence[Bank], performances: Sequence[Notes], rng: np.ran
     if rng.random() < _NOISE_ONLY:
         return _noise_clip(rng)
     if rng.random() < 0.8:
-        notes = excerpt(performances[rng.integers(len(performances))], rng, seconds=CLIP_S, slowest=1.6)
+        notes = excerpt(pick(performances, rng), rng, seconds=CLIP_S, slowest=1.6)
     else:
         notes = keyboard_music(rng, seconds=CLIP_S)
     cents = rng.uniform(-_DETUNING_CENTS, _DETUNING_CENTS)
@@ -32,7 +32,7 @@ def piano_clip(banks: Sequence[Bank], performances: Sequence[Notes], rng: np.ran
     if rng.random() < 0.3:
         piano = StruckStrings(rng, cents=cents)
     else:
-        piano = Sampler(banks[rng.integers(len(banks))], rng, variety=rng.uniform(0, 1.3), cents=cents)
+        piano = Sampler(pick(banks, rng), rng, variety=rng.uniform(0, 1.3), cents=cents)
     return _recorded(play_keyboard(notes, piano, rng, seconds=CLIP_S, noises=rng.random() < 0.85), notes, rng)
 
 
@@ -40,7 +40,7 @@ def own_instrument_clip(bank: Bank, rng: np.random.Generator, *, sustained: bool
     """Play a user's notes as they were recorded, with a room and noise added only now and then."""
     instrument = Sampler(bank, rng, variety=0)
     if sustained or rng.random() < 0.3:
-        parts = part_music(rng, _centres(bank, rng.integers(2, 5), rng), seconds=CLIP_S)
+        parts = part_music(rng, _centres(bank, int(rng.integers(2, 5)), rng), seconds=CLIP_S)
         notes = _merged(parts)
     else:
         notes = keyboard_music(rng, seconds=CLIP_S)
@@ -75,12 +75,12 @@ def ensemble_clip(orchestra: Orchestra, performances: Sequence[Notes], rng: np.r
             fitting = [bank for bank in orchestra.sustained if min(bank.layers) + 4 <= centre <= max(bank.layers) - 4]
             voice: Instrument = DrivenTone(rng, cents=cents)
             if fitting and rng.random() < 0.8:
-                voice = Sampler(fitting[rng.integers(len(fitting))], rng, variety=rng.uniform(0, 1), cents=cents)
+                voice = Sampler(pick(fitting, rng), rng, variety=rng.uniform(0, 1), cents=cents)
             sound += play_line(part, voice, rng, seconds=CLIP_S) * float(10 ** (rng.normal(0, 3) / 20))
     if kind >= 0.68:
-        bank = orchestra.plucked[rng.integers(len(orchestra.plucked))]
+        bank = pick(orchestra.plucked, rng)
         if rng.random() < 0.4:
-            notes = excerpt(performances[rng.integers(len(performances))], rng, seconds=CLIP_S, slowest=2.5)
+            notes = excerpt(pick(performances, rng), rng, seconds=CLIP_S, slowest=2.5)
         else:
             notes = keyboard_music(rng, seconds=CLIP_S, strummed=True)
         notes = (

@@ -46,7 +46,7 @@ def keyboard_music(rng: np.random.Generator, *, seconds: float, strummed: bool =
                 "octaves": [pitch + 12],
                 "chords": tones[tones > pitch + 2][: rng.integers(1, 4 + 2 * strummed)],
             }.get(texture, [])
-            for string, key in enumerate([pitch, *extra][:: rng.choice([1, 1, -1])]):
+            for string, key in enumerate(np.r_[pitch, extra][:: rng.choice([1, 1, -1])]):
                 start = onset + string * roll_s + rng.normal(0, spread)
                 rows.append(
                     (start, start + max(0.04, length * touch * rng.lognormal(0, 0.08)), key, rng.normal(level, 8))

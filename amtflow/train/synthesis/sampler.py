@@ -5,6 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import soxr
 
+from amtflow.core.sources import IsolatedNotes
+
 RATE = 16000
 _ATTACK_S = 0.3
 _LONGEST_S = 6.0
@@ -24,6 +26,10 @@ class Bank:
         for layers in self.layers.values():
             level = (_attack_level(layers[-1]) / typical) ** 0.7
             layers[:] = [samples * np.float32(level / _attack_level(samples)) for samples in layers]
+
+    @staticmethod
+    def of(source: IsolatedNotes) -> "Bank":
+        return Bank((note.pitch, note.audio.samples(RATE)) for note in source.notes)
 
 
 class Sampler:

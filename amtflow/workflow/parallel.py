@@ -1,0 +1,41 @@
+"""Calling a function on many items on all cores."""
+
+import multiprocessing
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any, TypeVar
+
+from amtflow.workflow.run.isolation import Crash, isolated_map
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_function: Callable[[Any], Any]  # in a worker: inherited through the fork, so that it need not be pickled
+
+
+def parallel_map(
+    function: Callable[[Item], Result], items: Sequence[Item], *, processes: int
+) -> Iterator[Result | Crash]:
+    """Yield a result for each item in order. After a crash the rest go one at a time, which finds its cause."""
+    done = 0
+    pool = ProcessPoolExecutor(min(processes, len(items)), multiprocessing.get_context("fork"), _start, (function,))
+    try:
+        for result in pool.map(_call, items):
+            done += 1
+            yield result
+    except BrokenProcessPool:
+        yield from isolated_map(function, items[done:])
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start(function: Callable[[Any], Any]) -> None:
+    global _function
+    _function = function
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def _call(item: Any) -> Any:
+    return _function(item)
