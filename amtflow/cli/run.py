@@ -12,11 +12,10 @@ examples:
 """
 
 import argparse
-import os
 import sys
 from pathlib import Path
 
-from amtflow.cli.arguments import add_model, add_output, parse_formats, split_words
+from amtflow.cli.arguments import add_model, add_output, local_cores, parse_formats, split_words
 from amtflow.cli.meter import Meter
 from amtflow.core.errors import ConfigError
 from amtflow.workflow.report.conclusion import conclude
@@ -47,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     request = _request(arguments)
-    cores = arguments.cores if arguments.cores is not None else _CLUSTER_JOBS if arguments.profile else _local_cores()
+    cores = arguments.cores if arguments.cores is not None else _CLUSTER_JOBS if arguments.profile else local_cores()
     if cores < 1:
         raise ConfigError(f"--cores is {cores}, but must be at least 1.")
     state = Folder(request.output.resolve()).state
@@ -93,7 +92,3 @@ def _request(arguments: argparse.Namespace) -> Request:
 def _only_looked(plan: Plan) -> bool:
     """Whether Snakemake succeeded without running the jobs, as it does for --dry-run or --dag."""
     return any(not (plan.jobs / f"batch-{batch}.done").exists() for batch in range(len(plan.batches)))
-
-
-def _local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -55,4 +55,8 @@ def make_request(
     points = expand(overrides)
     if corpus is None and not (model or train) and any(point.config.get("train") for point in points):
         train = DEMO / "notes"
+        if not any(text.startswith("train.synthetic_minutes=") for text in overrides):
+            for settings in (point.config.get("train") or {} for point in points):
+                if "synthetic_minutes" in settings:
+                    settings["synthetic_minutes"] = 0  # the demo fits templates only, and so takes seconds
     return Request(corpus or DEMO / "corpus", output, points, list(formats), model, train, midi, list(splits))
