@@ -45,10 +45,10 @@ def open_compressed(path: Path) -> Channels:
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[InputContainer, av.AudioStream]]:
     # FFmpeg gets the file without its name, which it would search for an extension or a protocol.
-    with path.open("rb") as named, open(named.fileno(), "rb", closefd=False) as file:
+    with path.open("rb") as file:
         try:
-            options = {"format_whitelist": _FORMATS, "protocol_whitelist": "none"}
-            container = av.open(file, "r", container_options=options, metadata_errors="ignore")
+            options = {"format_whitelist": _FORMATS, "protocol_whitelist": "fd", "fd": str(file.fileno())}
+            container = av.open("fd:", "r", container_options=options, metadata_errors="ignore")
         except (av.FFmpegError, OSError, ValueError) as error:
             raise _not_audio(path) from error
         with container:

@@ -64,10 +64,11 @@ def _transport_packet(head: bytes) -> int:
 
 def _mp3_end(file: BinaryIO, head: bytes) -> int:
     """Return the end of the frames that a Xing header counts, or 0."""
-    start = 10 + sum(byte << shift for byte, shift in zip(head[6:10], (21, 14, 7, 0), strict=True))
-    start = start if head.startswith(b"ID3") else 0
-    file.seek(start)
-    frame = file.read(64)
+    start, frame = 0, head[:64]
+    while frame.startswith(b"ID3"):
+        start += 10 + sum(byte << shift for byte, shift in zip(frame[6:10], (21, 14, 7, 0), strict=False))
+        file.seek(start)
+        frame = file.read(64)
     found = max(frame.find(b"Xing"), frame.find(b"Info"))
     if not frame.startswith(b"\xff") or found < 0:
         return start
@@ -94,7 +95,7 @@ def _matroska_end(file: BinaryIO, size: int) -> int:
     """Step over each element of known size, and into those that a live recording left open."""
     position = 0
     for _ in range(_MAX_PARTS):
-        file.seek(position)
+        file.seek(min(position, size))
         element = file.read(12).ljust(12, b"\x80")
         name_bytes = 9 - element[0].bit_length()
         if position >= size or name_bytes > 4 or not element[name_bytes]:

@@ -38,7 +38,7 @@ def read_bytes(path: Path, *, limit: int) -> bytes:
     """Return the content of a file of at most `limit` bytes."""
     if (size := file_size(path)) > limit:
         raise InputError(
-            f"{path}: has {size / MEGABYTE:,.1f} MB, and the limit for such a file is {limit / MEGABYTE:,.0f} MB. "
+            f"{path}: has {size / MEGABYTE:,.1f} MB, and the limit for such a file is {limit / MEGABYTE:g} MB. "
             "Check that it is the right file, or split it."
         )
     return path.read_bytes()

@@ -131,9 +131,12 @@ def _pair(tracks: Iterable[list[_Change]], stops: list[int]) -> list[_Played]:
 
 def _pair_by_next_change(changes: list[_Change], stops: list[int]) -> list[_Played]:
     """Where releases are missing, pairing in order would lengthen every later note. End each at the next event."""
-    strokes = [change for change in changes if change[1]]
-    ends = sorted({tick for tick, _ in changes}.union(stops))
-    return [(tick, ends[min(bisect_right(ends, tick), len(ends) - 1)], velocity) for tick, velocity in strokes]
+    ticks = [*(tick for tick, _ in changes), stops[-1]]
+    return [
+        (tick, min(ends[bisect_right(ends, tick, hi=len(ends) - 1)] for ends in (ticks, stops)), velocity)
+        for tick, velocity in changes
+        if velocity
+    ]
 
 
 def _presses(changes: list[_Change], end: int) -> list[tuple[int, int]]:

@@ -16,6 +16,7 @@ from amtflow.io.files import read_bytes
 META = 0xFF
 NOTE_OFF, NOTE_ON, CONTROL, BEND = 0x80, 0x90, 0xB0, 0xE0
 END_OF_TRACK, TEMPO = 0x2F, 0x51
+_MAX_CHUNKS = 0xFFFF  # the most tracks that a header can count
 _SYSEX = (0xF0, 0xF7)
 _SYSTEM_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 
@@ -49,7 +50,9 @@ def read_events(path: Path) -> MidiEvents:
         raise InputError(f"{path}: its MIDI header is damaged. Export it again.")
     tracks: list[list[Event]] = []
     room, position = MAX_MIDI_EVENTS, start + 8 + length
-    while position + 8 <= len(data) and (name := data[position : position + 4]).isalnum():
+    for _ in range(_MAX_CHUNKS):
+        if position + 8 > len(data) or not (name := data[position : position + 4]).isalnum():
+            break
         end = position + 8 + int.from_bytes(data[position + 4 : position + 8])
         if name == b"MTrk":
             events: list[Event] = []
@@ -84,6 +87,7 @@ def read_events(path: Path) -> MidiEvents:
 
 def _track_events(data: bytes) -> Iterator[Event]:
     position = tick = running = 0
+    padding = len(data.rstrip(b"\0"))
     while position < len(data):
         delta, position = _number(data, position)
         tick += delta
@@ -101,7 +105,7 @@ def _track_events(data: bytes) -> Iterator[Event]:
             if position + size > len(data):
                 raise IndexError
             yield tick, META, kind, 0, data[position : position + size]
-            if kind == END_OF_TRACK and not data[position:].strip(b"\0"):
+            if kind == END_OF_TRACK and position >= padding:
                 return
         else:
             size, position = _number(data, position) if status in _SYSEX else (_SYSTEM_LENGTHS.get(status, 0), position)

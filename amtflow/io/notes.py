@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import replace
 from pathlib import Path
 
@@ -38,7 +39,7 @@ _RANGES = {
     "confidence": (0, 1, "a number from 0 to 1"),
     "pedal_offset": _TIME,
 }
-_GROUPED = re.compile(r"\d{1,3}(?:(?:,\d{3})+\.|(?:\.\d{3})+,|(?:[ '\xa0\u202f]\d{3})+[.,]?)\d*")
+_GROUPED = re.compile(r"\d{1,3}(?:(?:,\d{3})+\.|(?:\.\d{3})+,|(?:[ ']\d{3})+[.,]?)\d*")
 _SAME_TIME_S = 1e-6
 
 
@@ -96,7 +97,7 @@ def _number(text: str, *, is_pitch: bool) -> tuple[float, str]:
     try:
         return math.nan if "_" in text else float(text), "." if "." in text else ""
     except ValueError:
-        text = text.replace("−", "-")
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
     # As4 and Es4 are sharps in the names of samples, and flats in German.
     if is_pitch and (pitch := name_to_midi(text.lower())) is not None and text[:2].lower() not in ("as", "es"):
         return pitch, ""

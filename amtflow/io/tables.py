@@ -45,7 +45,10 @@ def table_rows(
     The header is the first line that has the `required` names, and it decides the delimiter.
     `columns` lists the only columns that are wanted, each with the other names that it may have.
     """
-    lines = io.StringIO(read_text(path, limit=MAX_TABLE_BYTES))
+    text = read_text(path, limit=MAX_TABLE_BYTES)
+    if text.count("\n") > MAX_TABLE_CELLS:
+        raise InputError(f"{path}: passes the limit of {MAX_NOTES:,} rows. Split it.")
+    lines = io.StringIO(text.rstrip().removesuffix("\n```"))  # the end of a block copied from Markdown
     header_line, delimiter, names = _find_header(path, lines, required, columns or {})
     wanted = [(index, name) for index, name in enumerate(names) if name and (columns is None or name in columns)]
     if len({name for _, name in wanted}) < len(wanted):

@@ -55,7 +55,7 @@ def load(path: Path, kind: type[V]) -> V:
             file.verify()
     except _UnknownName as name:
         raise InputError(
-            f"{path}: holds {name}, which is unknown here. It is damaged or from a later amtflow: copy it again, or upgrade."
+            f"{path}: holds {name}, which is unknown. It is damaged or from a later amtflow. Copy it again, or upgrade."
         ) from None
     except (OSError, RuntimeError, LookupError, ArithmeticError, AttributeError, TypeError, ValueError) as error:
         raise InputError(f"{path}: is damaged, or was not written by amtflow. Make or copy it again.") from error

@@ -61,6 +61,7 @@ def test_a_table_in_any_dress_reads_as_the_clean_one(seed, file):
         "# onset offset pitch\n5e-1   1.25  60.0",
         "onset,offset,pitch,\r# a remark\r0.5, 1.25, 60,\r",
         "onset,offset,pitch,velocity\n0.5,1.25,60\n",
+        "```csv\nonset,offset,pitch\n0\uff0e5,1.25,60\n```\n",
         "onset,offset,pitch,velocity\n0.5,1.25,60,0.63\n",
         "onset,offset,note,pitch,x,x\n0.5,1.25,first,60,1,2\n",
         "Étude\nonset;offset;pitch;doigté\n0,5;1,25;60;é\n".encode("cp1252"),
