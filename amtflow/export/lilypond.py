@@ -13,11 +13,7 @@ from amtflow.core.score import Chord, Head, Score
 
 _ALTERATIONS = {-2: "eses", -1: "es", 0: "", 1: "is", 2: "isis"}
 _PEDAL = {"down": r"\sustainOn", "change": r"\sustainOff\sustainOn", "up": r"\sustainOff"}
-_VOICE_STYLES = {
-    None: [r"\oneVoice"] * 2,
-    "up": [r"\voiceOne", r"\voiceThree"],
-    "down": [r"\voiceTwo", r"\voiceFour"],
-}
+_VOICE_STYLES = {None: r"\oneVoice", "up": r"\voiceOne", "down": r"\voiceTwo"}
 
 
 def write_lilypond(piece: Piece, path: Path, *, paper: str) -> None:
@@ -101,7 +97,7 @@ def _voice(score: Score, staff: int, number: int, waits: list[Fraction]) -> Iter
         side = next((chord.stem for chord in chords if chord.stem), None)
         for chord in chords:
             stem = chord.stem if chord.heads else side if len(voices) > 1 else None
-            if (wanted := _VOICE_STYLES[stem][number > 2]) != style:
+            if (wanted := _VOICE_STYLES[stem]) != style:
                 words.append(style := wanted)
             words += _graces(chord.graces, _grace_length(chord.graces) if chord.start else wait)
             words += _chord(chord)

@@ -34,9 +34,8 @@ def write_musixtex(piece: Piece, path: Path) -> None:
 
 
 def _lines(score: Score, title: str) -> Iterator[str]:
-    voices = max(6, *(sum(len(staff.voices) for staff in bar.staves) for bar in score.bars))
     yield r"\input musixtex"
-    yield rf"\setmaxslurs{{{_MOST_TIES}}}\setmaxinstruments{{{voices}}}\setmaxcxxviiibeams{{{voices}}}"
+    yield rf"\setmaxslurs{{{_MOST_TIES}}}"
     yield rf"\smallmusicsize\parindent0pt\setstaffs1{score.staff_count}\interstaff{{12}}\stafftopmarg4\Interligne"
     yield rf"\systemnumbers\startbarno={int(not score.has_pickup)}"
     yield r"\font\titlefont=cmbx12 at 16pt\font\signfont=cmtt12 at 16pt"
@@ -89,7 +88,7 @@ def _bar(bar: Bar, ties: dict[tuple[int, int, int], int]) -> Iterator[str]:
     for (start, place), (end, _) in itertools.pairwise([*sorted({*columns, (Fraction(0), 0)}), (bar.length, 0)]):
         room = r"\qsk" * (start in signed and not place)
         staves = (rf"{room}{columns[start, place][staff]}\sk" for staff in reversed(range(len(bar.staves))))
-        yield rf"\vnotes{max(1.8, 4 * float(end - start) ** 0.5):.2f}\elemskip{'|'.join(staves)}\en"
+        yield rf"\vnotes{max(2.2, 4.4 * float(end - start) ** 0.5):.2f}\elemskip{'|'.join(staves)}\en"
 
 
 def _marks(bar: Bar) -> Iterator[tuple[Fraction, int, str]]:

@@ -1,4 +1,4 @@
-"""One offline HTML file in which a transcription can be seen and heard. Its markup and script are in `page_files`.
+"""One offline HTML file in which a transcription can be seen and heard. Its markup and scripts are in `page_files`.
 
 The sound is one stereo MP3, the recording left and the notes right, so that the two can never drift apart.
 """
@@ -13,8 +13,8 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
+import av
 import numpy as np
-import soundfile
 
 from amtflow.core.matching import USUAL_ONSET_TOLERANCE_S, paired
 from amtflow.core.notes import Notes
@@ -26,7 +26,8 @@ from amtflow.export.synthesis import comparison
 
 _FILES = Path(__file__).with_name("page_files")
 _SOUND_RATE = 32_000
-_COMPRESSION = 0.78  # 96 kbit/s. The rate is constant, since browsers only estimate where to seek in any other.
+_BIT_RATE = 96_000  # constant, since browsers only estimate where to seek in any other
+_ENCODER_OPTIONS = {"compression_level": "7", "joint_stereo": "0"}  # quick, and with the channels kept apart
 _SCORE_WIDTH = 3000
 _FEWEST_KEYS = 24
 _STYLE_SHEET = re.compile("<style[^>]*>#.*?</style>")
@@ -49,17 +50,20 @@ def write_page(piece: Piece, path: Path) -> None:
         "columnSeconds": COLUMN_S,
         "tiles": [base64.b64encode(tile).decode() for tile in tiles],
     }
-    html, style, script = ((_FILES / f"page.{kind}").read_text(encoding="utf-8") for kind in ("html", "css", "js"))
-    text = Template(html).substitute(
+    text = Template(_read("page.html")).substitute(
         title=escape(piece.title),
         facts=" · ".join([*_facts(piece.notes, piece.score), *verdict]),
-        style=style,
-        script=script,
+        style=_read("page.css"),
+        script=_read("timeline.js", "score.js", "sound.js", "controls.js"),
         score="\n".join(pages),
         data=json.dumps(data, separators=(",", ":")),
         sound=base64.b64encode(_sound(piece)).decode(),
     )
     path.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _read(*names: str) -> str:
+    return "\n".join((_FILES / name).read_text(encoding="utf-8") for name in names)
 
 
 def _keys(piece: Piece) -> range:
@@ -88,14 +92,13 @@ def _facts(notes: Notes, score: Score) -> list[str]:
     if not len(notes):
         return ["No notes were found"]
     key, metre = (Counter(getattr(bar, name) for bar in score.bars).most_common(1)[0][0] for name in ("key", "metre"))
-    letter, alter = key.tonic
-    return [f"{len(notes):,} notes", f"{letter}{'♯' * alter}{'♭' * -alter} {key.mode}", f"{metre} time"]
+    return [f"{len(notes):,} notes", str(key), f"{metre} time"]
 
 
 def _engraved(piece: Piece, score: Score) -> tuple[list[str], list[tuple[float, float, str]]]:
     """Return the score's pages, and when each of its note heads starts and stops, with the id of its element."""
     margins = {"pageMarginTop": 20, "pageMarginBottom": 20}
-    toolkit = engrave(piece, pageWidth=_SCORE_WIDTH, systemMaxPerPage=2, header="none", **margins)
+    toolkit = engrave(piece, pageWidth=_SCORE_WIDTH, systemMaxPerPage=1, header="none", **margins)
     # Each page brings its own copy of one style sheet. Hundreds of them would slow every repaint, and page.css has it.
     pages = [
         f'<div style="aspect-ratio:{_SCORE_WIDTH}/{height}">{_STYLE_SHEET.sub("", page)}</div>'
@@ -110,9 +113,12 @@ def _engraved(piece: Piece, score: Score) -> tuple[list[str], list[tuple[float, 
 
 def _sound(piece: Piece) -> bytes:
     sound = io.BytesIO()
-    with soundfile.SoundFile(
-        sound, "w", _SOUND_RATE, 2, format="MP3", compression_level=_COMPRESSION, bitrate_mode="CONSTANT"
-    ) as file:
+    with av.open(sound, "w", format="mp3") as file:
+        stream = file.add_stream("mp3", _SOUND_RATE, _ENCODER_OPTIONS, layout="stereo", bit_rate=_BIT_RATE)
+        assert isinstance(stream, av.AudioStream)
         for block in comparison(piece, _SOUND_RATE):
-            file.write(block)
+            frame = av.AudioFrame.from_ndarray(block.T, "fltp", "stereo")
+            frame.sample_rate = _SOUND_RATE
+            file.mux(stream.encode(frame))
+        file.mux(stream.encode(None))
     return sound.getvalue()
