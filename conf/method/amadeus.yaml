@@ -5,5 +5,6 @@ defaults:
   - override /estimate: subharmonics
   - override /track: semitone_runs
   - override /clean: [quiet_cluster, excess_polyphony]
+  - override /notate: duration_fit
 
 name: amadeus
