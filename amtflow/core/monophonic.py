@@ -1,0 +1,76 @@
+"""What the steps for one voice or instrument hand on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from amtflow.core.evidence import Evidence
+from amtflow.core.frames import Frames
+from amtflow.core.notes import Notes
+from amtflow.core.pitch import db_to_velocity
+
+DB_STEP = 0.375
+_LOUDEST_DB = -3  # a recording's loudest note gets velocity 107, whatever its gain
+
+
+@dataclass(frozen=True, eq=False)
+class DualSpectrogram(Frames):
+    """Bins `bin_hz` apart through a long window, and mel bands through a short one.
+
+    `bins` and `bands` have a row of bytes for each frame, which count steps of `DB_STEP` down from its `peak_db`.
+    """
+
+    bin_hz: float
+    bins: np.ndarray
+    bands: np.ndarray
+    peak_db: np.ndarray
+    rms: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class WaveExtrema(Frames):
+    """A waveform's peaks and valleys in turn, from a peak on: `position` in samples, and `height`.
+
+    `rms` has a row for each frame instead.
+    """
+
+    position: np.ndarray
+    height: np.ndarray
+    rms: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class PitchTrack(Evidence):
+    """One fractional MIDI `pitch` for each frame, the belief from 0 to 1 that it is `voiced`, and its `rms` level."""
+
+    pitch: np.ndarray
+    voiced: np.ndarray
+    rms: np.ndarray
+
+    def notes(self, rows: Sequence[tuple[float, float, float, float]]) -> Notes:
+        """Make a note of each (first frame, frame after the last, pitch, confidence)."""
+        if not rows:
+            return Notes.of()
+        start, end, pitch, confidence = np.array(rows).T
+        power = np.array([np.mean(self.rms[int(a) : int(b) + 1].astype(float) ** 2) for a, b, *_ in rows]) + 1e-30
+        return Notes.of(
+            start * self.hop_s,
+            np.minimum(end * self.hop_s, self.duration_s),
+            pitch,
+            velocity=db_to_velocity(10 * np.log10(power / power.max()) + _LOUDEST_DB),
+            confidence=confidence,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class NoteCues(PitchTrack):
+    """Adds the beliefs that a note begins at a frame, and that one is held there rather than a consonant or an echo."""
+
+    onset: np.ndarray
+    held: np.ndarray
+
+
+def runs(mask: np.ndarray) -> np.ndarray:
+    """Return a (start, stop) row for each run of true values."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

@@ -1,0 +1,39 @@
+"""Notes parted by drops in level, each at the peak of a histogram of its pitch (McNab and Smith 1996, I.B and I.C)."""
+
+import numpy as np
+
+from amtflow.core.monophonic import PitchTrack, runs
+from amtflow.core.notes import Notes
+from amtflow.core.settings import Positive, Share
+
+
+def level_gate(
+    track: PitchTrack,
+    *,
+    threshold: Share,
+    release_threshold: Share,
+    bin_cents: Positive,
+    step_cents: Positive,
+    min_agreement: Share,
+) -> Notes:
+    """Open above `threshold` and close below `release_threshold`, both shares of the RMS of all the frames' levels."""
+    overall = np.sqrt(np.mean(track.rms.astype(float) ** 2))
+    rows = []
+    for first, end in runs(track.rms > min(release_threshold, threshold) * overall):
+        loud = track.rms[first:end] > threshold * overall
+        start = first + loud.argmax()
+        cents = 100 * track.pitch[start:end][track.voiced[start:end] > 0.5]
+        if loud.any() and len(cents):
+            winners = fullest_bin(cents, width=bin_cents, step=step_cents)
+            if (agreement := len(winners) / (end - start)) >= min_agreement:
+                rows.append((start, end, winners.mean() / 100, agreement))
+    return track.notes(rows)
+
+
+def fullest_bin(values: np.ndarray, *, width: float, step: float) -> np.ndarray:
+    """Return the values in the fullest of the overlapping bins that begin at each multiple of `step`."""
+    ordered = np.sort(values)
+    edges = np.floor(ordered / step) * step  # a bin loses nothing by moving up to its lowest value
+    first, end = np.searchsorted(ordered, edges), np.searchsorted(ordered, edges + max(width, step))
+    best = np.argmax(end - first)
+    return ordered[first[best] : end[best]]

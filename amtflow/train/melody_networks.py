@@ -1,0 +1,72 @@
+"""Train the networks of `method=melody` on synthetic performances.
+
+python -m amtflow.train.melody_networks SOUNDFONT... -o MODEL.h5
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from amtflow.core.boundary_features import boundary_features
+from amtflow.core.dilated_network import DilatedNetwork
+from amtflow.core.monophonic import DualSpectrogram
+from amtflow.core.notes import Notes
+from amtflow.core.pitch_candidates import described_candidates, excerpt, follow_pitch, relative_level
+from amtflow.train.backpropagation import fit, random_network
+
+_DILATIONS = (1, 2, 4, 8, 16, 32, 1, 3, 9)
+_WIDTH = 64
+_ONSET_SPREAD_S = 0.015
+_BATCH_FRAMES, _BATCH_TAKES = 200, 12
+
+
+@dataclass(frozen=True)
+class Example:
+    """`pitch` has a row for each frame, which is NaN where none is produced."""
+
+    spectra: DualSpectrogram
+    notes: Notes
+    pitch: np.ndarray
+
+
+def fit_pitch(examples: Sequence[Example], rng: np.random.Generator, *, steps: int) -> DilatedNetwork:
+    """Learn whether a candidate is within half a semitone of the pitch that is being produced."""
+    described, right = [], []
+    for example in examples:
+        pitch, features = (
+            np.concatenate(part, axis=-1) for part in zip(*described_candidates(example.spectra), strict=True)
+        )
+        kept = rng.random(pitch.shape[1]) < 0.2  # neighbouring frames teach the same
+        described.append(features[..., kept].reshape(len(features), -1).T.astype(np.float16, order="C"))
+        right.append((np.abs(pitch - example.pitch) < 0.5)[:, kept].ravel())
+    inputs, targets = np.concatenate(described), np.concatenate(right)
+
+    def batch() -> tuple[np.ndarray, np.ndarray]:
+        rows = rng.integers(len(inputs), size=1024)
+        return inputs[rows, None].astype(np.float32), targets[rows].astype(np.float32)
+
+    network = random_network(rng, inputs=inputs.shape[1], width=48, outputs=1, dilations=(0, 0))
+    return fit(network, batch, steps=steps, rate=0.005)
+
+
+def boundary_table(example: Example, network: DilatedNetwork, *, jump_cost: float) -> np.ndarray:
+    """Return a row for each frame: its features, then the targets for `onset` and `held`."""
+    spectra, notes = example.spectra, example.notes
+    pitch, voiced = follow_pitch(spectra, network, jump_cost=jump_cost)
+    features = boundary_features(excerpt(spectra, relative_level(spectra), 0, len(pitch)), pitch, voiced)
+    time = np.arange(len(pitch))[:, None] * spectra.hop_s
+    onset = np.exp(-0.5 * ((time - notes.onset) / _ONSET_SPREAD_S) ** 2).max(axis=1, initial=0)
+    held = ((time >= notes.onset) & (time < notes.offset)).any(axis=1)
+    return np.column_stack([features, onset, held]).astype(np.float16, order="C")
+
+
+def fit_boundaries(tables: Sequence[np.ndarray], rng: np.random.Generator, *, steps: int) -> DilatedNetwork:
+    def batch() -> tuple[np.ndarray, np.ndarray]:
+        chosen = [tables[index] for index in rng.integers(len(tables), size=_BATCH_TAKES)]
+        crops = [table[rng.integers(len(table) - _BATCH_FRAMES) :][:_BATCH_FRAMES] for table in chosen]
+        rows = np.stack(crops, axis=1, dtype=np.float32)
+        return rows[..., :-2], rows[..., -2:]
+
+    network = random_network(rng, inputs=tables[0].shape[1] - 2, width=_WIDTH, outputs=2, dilations=_DILATIONS)
+    return fit(network, batch, steps=steps, rate=0.003)

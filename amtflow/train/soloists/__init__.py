@@ -1,0 +1,1 @@
+"""Synthetic singers and solo players, whose notes and pitch are known exactly."""

@@ -1,0 +1,2 @@
+variant: note_cues
+jump_cost: 3.0  # what a leap costs the pitch path; higher resists octave errors, and follows fast notes later
