@@ -3,13 +3,17 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: demo test lint
+.PHONY: demo test test-slurm lint
 
 demo: $(READY)  ## Train on, transcribe and score the shipped corpus
 	$(BIN)/amtflow run
 
 test: $(READY)
 	$(BIN)/pytest -q -n auto
+
+test-slurm: $(READY)  ## Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2
+	$(BIN)/python -m pip install --quiet --editable '.[slurm]'
+	tests/slurm/with_cluster.sh $(BIN)/pytest -q tests/slurm
 
 lint: $(READY)
 	$(BIN)/ruff check .
