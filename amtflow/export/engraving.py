@@ -28,7 +28,9 @@ def engrave(piece: Piece, **options: Any) -> verovio.toolkit:
     """Return a toolkit that holds the piece's score, laid out with these Verovio options."""
     assert piece.score
     verovio.enableLog(verovio.LOG_OFF)
-    toolkit = verovio.toolkit()
+    toolkit = verovio.toolkit(False)
+    # Only the thread that first imported Verovio knows where its fonts are.
+    toolkit.setResourcePath(str(Path(verovio.__file__).with_name("data")))
     toolkit.setOptions(_OPTIONS | options)
     # Verovio ends a pedal line for good at a change, but draws a release and a new press.
     text = _PEDAL_CHANGE.sub(r"\1stop\2\1start\2", musicxml_text(piece.score, piece.title))

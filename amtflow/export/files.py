@@ -57,4 +57,5 @@ def files(
     settings = {"paper": paper, "pitch_bends": pitch_bends}
     module, function = FORMATS[name].writer.split(".")
     write = getattr(import_module(f"{__package__}.{module}"), function)
-    write(replace(piece, title=title or piece.title), path, **{key: settings[key] for key in FORMATS[name].settings})
+    title = (title or piece.title).encode(errors="replace").decode()  # a file's name may hold bytes that are not text
+    write(replace(piece, title=title), path, **{key: settings[key] for key in FORMATS[name].settings})

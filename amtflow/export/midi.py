@@ -1,6 +1,7 @@
 """Standard MIDI Files in which every note keeps its played time.
 
-The events are packed here because making a mido message of each would cost a fifth of a whole transcription.
+The events are packed here because making and checking a mido message for each is slow, and every
+transcription writes MIDI.
 """
 
 import struct
@@ -29,7 +30,7 @@ Event = tuple[int, bytes]  # at a tick; those at one tick keep the order in whic
 def write_midi(piece: Piece, path: Path, *, pitch_bends: bool) -> None:
     """Write a track with the title, tempo map, metre and key, and a track with the notes and the pedal."""
     clock = TempoMap.of(piece.score)
-    conductor = [(0, _meta(_NAME, piece.title.encode(errors="replace")))]
+    conductor = [(0, _meta(_NAME, piece.title.encode()))]
     conductor += _signatures(piece.score, clock) if piece.score else []
     tempos = zip(clock.ticks.tolist(), clock.quarter_us.tolist(), strict=True)
     conductor += [(tick, _meta(_TEMPO, quarter_us.to_bytes(3))) for tick, quarter_us in tempos]
@@ -45,7 +46,7 @@ def _signatures(score: Score, clock: TempoMap) -> Iterator[Event]:
             units = bar.length * metre.unit / 4
             metre = Metre(units.numerator, metre.unit * units.denominator)
         signatures = {
-            _METRE: bytes([metre.count, metre.unit.bit_length() - 1, round(24 * metre.beat), 8]),
+            _METRE: bytes([metre.count, metre.unit.bit_length() - 1, min(255, round(24 * metre.beat)), 8]),
             _KEY: struct.pack("bB", bar.key.fifths, bar.key.mode == "minor"),
         }
         for kind, data in signatures.items():

@@ -59,7 +59,7 @@ def write_page(piece: Piece, path: Path) -> None:
         data=json.dumps(data, separators=(",", ":")),
         sound=base64.b64encode(_sound(piece)).decode(),
     )
-    path.write_text(text, encoding="utf-8", errors="replace")
+    path.write_text(text, encoding="utf-8")
 
 
 def _read(*names: str) -> str:

@@ -1,5 +1,6 @@
 """Piano rolls drawn with matplotlib: shaded by confidence, and coloured by error where there is ground truth."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +58,9 @@ def write_piano_roll(piece: Piece, path: Path) -> None:
     first = figure.axes[0]
     first.set_title(piece.title, loc="left", fontweight="bold", parse_math=False)
     first.legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
-    figure.savefig(path, format="png")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a title in a script that the font lacks
+        figure.savefig(path, format="png")
 
 
 def _draw_keys(axes: Axes, pitches: np.ndarray) -> None:

@@ -19,10 +19,11 @@ SCORE_SUFFIXES = frozenset({".musicxml", ".mxl", ".xml"})
 
 _CONTAINER = "META-INF/container.xml"
 _ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)  # the last: a password, or an odd codec
+_SPLIT_IT = "Export one movement at a time."
 _LETTERS = "CDEFGAB"
 _CLEF_STEPS = {"G": 32, "F": 24, "C": 28}  # the white keys from C0 to the note that each clef names
 _CLEF_LINES = {"G": 2, "F": 4, "C": 3}
-_MOST_ELEMENTS = 5_000_000  # a tree of these takes some 600 MB; an hour of piano has about a tenth as many
+_MOST_ELEMENTS = 1_500_000  # some 100,000 notes; it is the elements that take the memory, however few bytes each has
 
 
 def read_symbols(path: Path) -> list[Symbol]:
@@ -68,7 +69,7 @@ def _parse(file: IO[bytes], size: int, path: Path) -> Element:
     if size > limits.MAX_MUSICXML_BYTES:
         raise InputError(
             f"{path}: its XML takes {size / limits.MEGABYTE:.0f} MB unpacked, and the limit is "
-            f"{limits.MAX_MUSICXML_BYTES // limits.MEGABYTE} MB. Export one movement at a time."
+            f"{limits.MAX_MUSICXML_BYTES // limits.MEGABYTE} MB. {_SPLIT_IT}"
         )
     builder, parser = TreeBuilder(), expat.ParserCreate()
     elements = 0
@@ -76,7 +77,7 @@ def _parse(file: IO[bytes], size: int, path: Path) -> Element:
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal elements
         if (elements := elements + 1) > _MOST_ELEMENTS:
-            raise ValueError(f"it has more than {_MOST_ELEMENTS:,} elements")
+            raise InputError(f"{path}: has more XML elements than the limit of {_MOST_ELEMENTS:,}. {_SPLIT_IT}")
         builder.start(tag, attributes)
 
     def refuse_entity(name: str, *_: object) -> None:

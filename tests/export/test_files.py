@@ -9,7 +9,7 @@ from amtflow.core.errors import ConfigError
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
 from amtflow.core.pitch import hz_to_midi
-from amtflow.export.files import check_formats
+from amtflow.export.files import FORMATS, check_formats
 from amtflow.export.piano_roll import FALSE, MISSED, RIGHT
 from amtflow.export.synthesis import synthesize
 from tests.export.pieces import AWKWARD_TITLE, export
@@ -23,6 +23,13 @@ def test_a_missing_program_or_recording_is_refused_with_the_remedy(monkeypatch, 
         check_formats(["mid", "pdf"])
     with pytest.raises(ConfigError, match="wav needs a recording"):
         check_formats(["wav"], has_audio=False)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", [name for name, kind in FORMATS.items() if not kind.program])
+def test_every_format_takes_silence_under_a_name_that_is_not_text(tmp_path, name):
+    piece = Piece("月の光 \udcff\n", Notes.of(), audio=Audio.of(np.zeros(3), RATE))
+    assert export(piece, tmp_path / f"silence.{name}").stat().st_size
 
 
 def test_the_note_table_has_its_columns(tmp_path):
@@ -55,7 +62,6 @@ def test_the_comparison_has_the_recording_left_and_the_notes_right_equally_loud(
 def test_silence_gives_silence(tmp_path):
     piece = Piece("", Notes.of(), audio=Audio.of(np.zeros(3), RATE))
     assert not soundfile.read(export(piece, tmp_path / "both.wav"))[0].any()
-    assert Image.open(export(piece, tmp_path / "roll.png")).format == "PNG"
 
 
 def test_the_sound_does_not_depend_on_how_it_is_cut():

@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import distribution
 
 import pytest
@@ -70,7 +71,9 @@ def test_the_svg_has_every_head_and_the_title_as_text_and_never_varies(tmp_path)
     assert len(image.xpath("//*[@class='pedal'][*]")) == 2
     assert AWKWARD_TITLE in image.xpath("string()")
     assert "♩=100" in squeezed(image.xpath("string()"))
-    assert export(performed(sampler()), tmp_path / "again.svg").read_bytes() == path.read_bytes()
+    with ThreadPoolExecutor() as another_thread:
+        again = another_thread.submit(export, performed(sampler()), tmp_path / "again.svg").result()
+    assert again.read_bytes() == path.read_bytes()
 
 
 class _Imports(etree.Resolver):
