@@ -35,6 +35,8 @@ def with_ffmpeg(container, codec, path, samples, rate, *, piped=False, video=Non
             pictures = output.add_stream(video, rate=25, width=32, height=32, pix_fmt="yuv420p")
         stream = output.add_stream(codec, rate=rate, layout=layout)
         stream.bit_rate = bit_rate * samples.shape[1]
+        if codec == "wavpack":
+            stream.format = "s16p"  # its default has 8 bits
         step = rate // 25
         for start in range(0, len(samples), step):
             packed = np.ascontiguousarray(samples[start : start + step], np.float32).reshape(1, -1)

@@ -1,6 +1,7 @@
 """Reading compressed sound, and the sound of a video, with the FFmpeg libraries inside PyAV."""
 
 import logging
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -86,7 +87,8 @@ def _decode(path: Path, rate: int, channels: int, warn: Callable[[str], None]) -
     with _opened(path) as (container, stream):
         convert = _Converter(rate, stream.codec_context.layout)
         codec, tick_s = stream.codec_context.codec.canonical_name, float(stream.time_base or 0)
-        first_pts = due_s = last = None
+        first_pts = due_s = None
+        tail: deque[av.Packet] = deque(maxlen=2)
         skip, bad, ends_badly, seconds, lost_s = None, 0, False, 0.0, 0.0
         try:
             for packet in container.demux(stream):
@@ -97,7 +99,8 @@ def _decode(path: Path, rate: int, channels: int, warn: Callable[[str], None]) -
                 except av.FFmpegError:
                     frames, failed = [], True
                 if packet.size:
-                    last, ends_badly, bad = packet, failed, bad + failed
+                    tail.append(packet)
+                    ends_badly, bad = failed, bad + failed
                 if bad > _MAX_BAD_PACKETS:
                     raise _damaged(path, seconds)
                 for frame in frames:
@@ -124,7 +127,7 @@ def _decode(path: Path, rate: int, channels: int, warn: Callable[[str], None]) -
         # MP3 files often end in a tag that FFmpeg takes for a bad frame, and many whole ones end in half a frame.
         if (ends_badly and codec != "mp3") or (bad and not seconds):
             raise _damaged(path, seconds)
-        if codec == "mp3" and last and _is_partial_mp3_frame(bytes(last), rate):
+        if tail and _is_partial(bytes(tail[-1]), tail[0].size, codec, rate):
             warn(f"ends in the middle of a frame, so it may be truncated. Its {seconds:.1f} s are used.")
         if lost_s >= _MIN_GAP_S:
             warn(f"{lost_s:.1f} s of its sound are missing or damaged, and count as silence.")
@@ -171,8 +174,10 @@ def _in_blocks(pieces: Iterator[np.ndarray], channels: int) -> Iterator[np.ndarr
         yield block[:filled]
 
 
-def _is_partial_mp3_frame(frame: bytes, rate: int) -> bool:
-    """Tell whether a frame is shorter than the bit rate in its header makes it."""
+def _is_partial(frame: bytes, size_before: int, codec: str, rate: int) -> bool:
+    """Tell whether a last frame is shorter than its bit rate makes it, in the codecs that decode it all the same."""
+    if codec != "mp3":
+        return codec in ("ac3", "eac3", "mp2") and len(frame) < size_before - 2
     if len(frame) < 4 or frame[0] != 0xFF:
         return frame.startswith(b"\xff")
     if rate >= 32000:

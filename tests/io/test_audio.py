@@ -229,6 +229,14 @@ def test_an_ogg_file_cut_between_pages_is_reported(files, tmp_path, caplog):
     assert "may be truncated" in caplog.text
 
 
+@pytest.mark.parametrize("codec", ["mp2", "ac3"])
+def test_a_bare_stream_cut_inside_a_frame_is_reported(codec, tmp_path, caplog):
+    with_ffmpeg(codec, codec, tmp_path / "a", SOUND, RATE)
+    assert error_db(read(tmp_path / "a"), SOUND) < -20 and not caplog.text
+    read(written(tmp_path / "a", (tmp_path / "a").read_bytes()[:-50]))
+    assert "may be truncated" in caplog.text
+
+
 def test_memory_does_not_grow_with_length(tmp_path):
     path = written(tmp_path / "a.wav", wav(b"", stated=0, channels=2))
     with path.open("r+b") as file:
