@@ -2,10 +2,13 @@
 
 from itertools import product
 
+import mido
 import numpy as np
 import pytest
 
+import amtflow
 from amtflow.clean.excess_polyphony import degree_of_polyphony
+from amtflow.io.notes import read_notes
 from tests.helpers import metrics, transcribe
 from tests.paper_signals import BRIGHT, RATE, additive, arpeggio, chromatic_scale, four_voices, in_turn, pitch_errors
 
@@ -62,3 +65,13 @@ def test_what_is_not_music_has_no_notes(method, rate):
     rumble = np.cumsum(hiss) / 100
     sounds = [hiss, rumble, np.zeros(rate), np.full(rate, 0.3), np.ones(3), np.zeros(0)]
     assert [len(transcribe(samples, method, rate=rate)) for samples in sounds] == [0] * len(sounds)
+
+
+def test_amadeus_writes_midi_and_musixtex_in_the_key_that_it_found(tmp_path):
+    tune = in_turn([62, 64, 66, 67, 69, 71, 73, 74], step_s=0.5)
+    result = amtflow.transcribe(additive(tune), RATE, method="amadeus")
+    result.save(tmp_path / "tune.tex")
+    result.save(tmp_path / "tune.mid")
+    assert r"\generalsignature{2}" in (tmp_path / "tune.tex").read_text()
+    assert [message.key for message in mido.MidiFile(tmp_path / "tune.mid") if message.type == "key_signature"] == ["D"]
+    assert metrics(tune, read_notes(tmp_path / "tune.mid"))["onset_offset_f1"] == 1

@@ -19,13 +19,14 @@ SETS = ["solo", "ensemble", "rendered-chorales", "rendered", "piano-close", "pia
 SETTINGS = [
     "method=amadeus",
     "method=amadeus estimate.merged_ratio=null",
+    "method=amadeus clean.excess_polyphony.voices=1",
     "method=amadeus clean=[]",
     "method=mozart",
     "method=mozart track.polyphonic=false",
     "method=mozart estimate.overtone_share=0",
     "method=mozart clean=[]",
 ]
-COUNTED = [*SETTINGS[:2], *SETTINGS[3:5]]
+COUNTED = [*SETTINGS[:3], *SETTINGS[4:6]]
 PROGRAMS = {"piano": 0, "flute": 73, "reed organ": 20, "church organ": 19, "recorder": 74, "violin": 40}
 CONTROLS = "method=mozart estimate.lowest_octave=4 estimate.highest_octave=6"
 COUNTS = ["Notes", "Correct", "Inserted", "Deleted", "Substituted"]
