@@ -24,9 +24,11 @@ def subharmonics(
     min_odd_ratio: NonNegative,
     min_share: Annotated[float, Range(0.01, 1)],
     merged_ratio: Positive | None,
+    merged_limit: Positive | None,
 ) -> PitchPoints:
     """Validate with K_1, or else all of K_2 to K_`harmonics`, above `strong_partial`; odd over even partials at least
-    `min_odd_ratio`; and `min_share` of the frame's power. A partial with K_h > `merged_ratio` K_1 is a note as well.
+    `min_odd_ratio`; and `min_share` of the frame's power. A partial with K_h > `merged_ratio` K_1 is a note as well,
+    unless some K_h exceeds `merged_limit` K_1: equally loud notes cannot do that, so the fundamental is simply weak.
     """
     divisors = np.arange(1, harmonics + 1, dtype=np.float32)
 
@@ -50,6 +52,8 @@ def subharmonics(
             if merged_ratio is not None:
                 fundamental = np.where(number == 1, partials, 0).max(axis=1, keepdims=True)
                 merged = (number > 1) & (partials > merged_ratio * fundamental) & (fundamental > 0) & (hz <= highest_hz)
+                if merged_limit is not None:
+                    merged &= partials.max(axis=1, keepdims=True) <= merged_limit * fundamental
                 yield frame[np.nonzero(merged)[0]], hz[merged], partials[merged]
             more = power.sum(axis=1) >= needed
             frame, hz, power, needed = frame[more], hz[more], power[more], needed[more]

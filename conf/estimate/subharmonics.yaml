@@ -7,3 +7,4 @@ strong_partial: 0.05  # rule 1, a share of the strongest partial's power; higher
 min_odd_ratio: 0.2  # rule 2, odd over even partials; higher gives fewer errors an octave down, and more an octave up
 min_share: 0.2  # rule 3, a share of the frame's power; higher finds fewer voices
 merged_ratio: 1.0  # a partial this much stronger than its fundamental is a note too; higher finds fewer; null finds none
+merged_limit: 2.0  # that rule is off for a note with a partial this much stronger; higher finds more; null is no limit

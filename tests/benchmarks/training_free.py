@@ -18,8 +18,8 @@ from tests.paper_signals import RATE, additive, arpeggio, chromatic_scale, pitch
 SETS = ["solo", "ensemble", "rendered-chorales", "rendered", "piano-close", "piano-room"]
 SETTINGS = [
     "method=amadeus",
+    "method=amadeus estimate.merged_limit=null",
     "method=amadeus estimate.merged_ratio=null",
-    "method=amadeus clean.excess_polyphony.voices=1",
     "method=amadeus clean=[]",
     "method=mozart",
     "method=mozart track.polyphonic=false",

@@ -24,3 +24,9 @@ def test_the_rules(peaks, pitches):
 
 def test_the_merged_note_rule_can_be_turned_off():
     assert pitches_in_frame("amadeus", {220: 1, 440: 1.2}, "estimate.merged_ratio=null") == [57]
+
+
+def test_a_weak_fundamental_is_no_sign_of_merged_notes():
+    reed = {220: 0.3, 440: 1, 660: 0.5}
+    assert pitches_in_frame("amadeus", reed) == [57]
+    assert pitches_in_frame("amadeus", reed, "estimate.merged_limit=null") == [57, 69, 76]
