@@ -5,50 +5,77 @@ from scipy import fft
 
 _ROWS = 4  # atoms that are transformed together: they fill a vector register, and stay in the processor's cache
 _RELAXATION = 1.9
-_STIFFNESS = 20.0  # ADMM's penalty over λ; it sets only the speed, and suits atoms of norm 1 and samples up to 1
-_CHECK_EVERY = 10
+_ROUND = 15  # iterations between tests of convergence
+# Each atom has its own ADMM penalty, λ over its soft threshold. Thresholds set only the speed: they work best in
+# proportion to the atom's activation, and these suit samples up to 1.
+_FIRST_THRESHOLD = 0.04  # for the strongest expected atom
+_THRESHOLD_PER_NORM = 0.02
+_THRESHOLD_RANGE = (0.0007, 0.1)
 
 
 def solve_sparse_code(
-    signal: np.ndarray, spectra: np.ndarray, *, sparsity: float, iterations: int, tolerance: float
+    signal: np.ndarray, spectra: np.ndarray, expected: np.ndarray, *, sparsity: float, iterations: int, tolerance: float
 ) -> np.ndarray:
     """Minimise ½ ‖Σ dₘ * xₘ − s‖² + λ Σ ‖xₘ‖₁, where * is circular convolution and λ is `sparsity`.
 
-    `spectra` holds the real FFTs of the atoms dₘ at the signal's length, in complex64. The result x is float32,
-    shaped (atoms, samples). It stops when ten iterations change the objective by less than `tolerance` of itself.
+    `spectra` holds the real FFTs of the atoms dₘ, of norm 1, at the signal's length. `expected` guesses each atom's
+    strength from 0 to 1: a good guess saves iterations, and no guess changes the minimum. The result x is float32,
+    shaped (atoms, samples). It stops when a round of iterations changes the objective by under `tolerance` of itself.
     """
-    size, target = len(signal), fft.rfft(signal.astype(np.float32))
-    limit = 1 / _STIFFNESS
-    gain = _RELAXATION / (_STIFFNESS * sparsity + np.square(np.abs(spectra)).sum(axis=0))
-    # `state` is the sum of ADMM's sparse variable and its scaled dual, which is the part within the soft threshold.
-    state, dual = np.zeros((2, len(spectra), size), np.float32)
-    mirrored, misfit, previous = spectra.conj(), target, np.inf
-    for iteration in range(1, iterations + 1):
+    target = fft.rfft(signal.astype(np.float32))
+    code, dual = np.zeros((2, len(spectra), len(signal)), np.float32)
+    wanted, previous = _FIRST_THRESHOLD * expected, np.inf
+    for done in range(0, iterations, _ROUND):
+        threshold = np.clip(wanted, *_THRESHOLD_RANGE).astype(np.float32)[:, None]
+        _iterate(target, spectra, code, dual, threshold, sparsity, min(_ROUND, iterations - done))
+        current = objective(signal, spectra, code, sparsity=sparsity)
+        if abs(previous - current) <= tolerance * current:
+            break
+        wanted, previous = _THRESHOLD_PER_NORM * np.sqrt(np.einsum("mt,mt->m", code, code)), current
+    return code
+
+
+def _iterate(
+    target: np.ndarray,
+    spectra: np.ndarray,
+    code: np.ndarray,
+    dual: np.ndarray,
+    threshold: np.ndarray,
+    sparsity: float,
+    count: int,
+) -> None:
+    """Advance `code` and `dual`, which lies between -1 and 1, in place."""
+    scaled, mirrored = spectra * threshold, spectra.conj()
+    gain = _RELAXATION / (sparsity + (scaled * mirrored).real.sum(axis=0))
+    # Meanwhile `code` is in units of the threshold and has the dual added, so soft thresholding is only a clip.
+    code /= threshold
+    code += dual
+    for _ in range(count):
         # By Sherman and Morrison, the least-squares step is one division for each frequency.
-        pull, misfit = misfit * gain, target.copy()
-        for start in range(0, len(spectra), _ROWS):
-            part = slice(start, start + _ROWS)
-            rows, clipped, work = state[part], dual[part], fft.irfft(mirrored[part] * pull, size)
-            clipped *= _RELAXATION
-            work -= clipped
-            rows += work
-            np.clip(rows, -limit, limit, out=clipped)
-            np.subtract(rows, clipped, out=work)
-            work -= clipped
-            heard = fft.rfft(work)
-            heard *= spectra[part]
+        misfit = target.copy()
+        for part in _parts(spectra):
+            heard = fft.rfft(code[part] - 2 * dual[part])
+            heard *= scaled[part]
             misfit -= heard.sum(axis=0)
-        if tolerance and iteration % _CHECK_EVERY == 0:
-            current = objective(signal, spectra, state - dual, sparsity=sparsity)
-            if abs(previous - current) <= tolerance * current:
-                break
-            previous = current
-    return state - dual
+        misfit *= gain
+        for part in _parts(spectra):
+            rows, clipped = code[part], dual[part]
+            rows += fft.irfft(mirrored[part] * misfit, rows.shape[1])
+            clipped *= _RELAXATION
+            rows -= clipped
+            np.clip(rows, -1, 1, out=clipped)
+    code -= dual
+    code *= threshold
+
+
+def _parts(spectra: np.ndarray) -> list[slice]:
+    return [slice(start, start + _ROWS) for start in range(0, len(spectra), _ROWS)]
 
 
 def objective(signal: np.ndarray, spectra: np.ndarray, code: np.ndarray, *, sparsity: float) -> float:
     """Return what `solve_sparse_code` minimises."""
-    error = fft.irfft((fft.rfft(code) * spectra).sum(axis=0), len(signal)) - signal
+    heard = sum((fft.rfft(code[part]) * spectra[part]).sum(axis=0) for part in _parts(spectra))
+    error = fft.irfft(heard, len(signal)) - signal
     return float(error @ error / 2 + sparsity * np.abs(code).sum())
 
 

@@ -1,7 +1,7 @@
 """The values of time-domain transcription: a recording's samples, a waveform for each key, and where those begin."""
 
 from bisect import bisect
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,8 +35,12 @@ class Impulses(Evidence):
     level: np.ndarray  # the root mean square of the key's sound just after the peak
     length_s: np.ndarray  # 0 where it is not known
 
+    def __getitem__(self, rows: np.ndarray) -> "Impulses":
+        columns = ("sample", "pitch", "height", "level", "length_s")
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+
     def apart(self, preferred: np.ndarray, gap_s: float) -> np.ndarray:
-        """Go through the peaks with these indices in order, and keep each that has no kept one of its key near it."""
+        """Go through these indices in order, and keep each peak that has no kept one of its key within `gap_s`."""
         gap = gap_s * self.sample_rate
         taken: dict[int, list[int]] = {}
         kept = []

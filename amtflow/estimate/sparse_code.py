@@ -45,10 +45,13 @@ def sparse_code(
     def peaks_from(start: int) -> np.ndarray:
         signal = faded_window(frames.samples, start - margin, size, fade=margin // 2)
         scale = np.abs(signal).max()
-        if scale < 10 ** (-silence_db / 20) or not len(keys := finder.sounding(signal / scale, key_share)):
+        if scale <= 10 ** (-silence_db / 20):
+            return np.empty((4, 0))
+        keys, strength = finder.sounding(signal / scale, key_share)
+        if not len(keys):
             return np.empty((4, 0))
         code = solve_sparse_code(
-            signal / scale, spectra[keys], sparsity=sparsity, iterations=iterations, tolerance=tolerance
+            signal / scale, spectra[keys], strength, sparsity=sparsity, iterations=iterations, tolerance=tolerance
         )
         row, time = _peaks(code, margin, margin + min(step, len(frames.samples) - start))
         level = _levels(code, spectra[keys], row, time, span=round(_LEVEL_S * rate))
@@ -71,13 +74,14 @@ class KeyFinder:
         self._templates = unit_norm(np.sqrt(self._magnitudes(attacks)).mean(axis=1))
         self._gram = self._templates @ self._templates.T
 
-    def sounding(self, signal: np.ndarray, share: float) -> np.ndarray:
-        """Return the atoms whose strength reaches `share` of the greatest, or none if the signal is only noise."""
+    def sounding(self, signal: np.ndarray, share: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the atoms that reach `share` of the greatest strength, and their shares. Noise alone has none."""
         magnitude = self._magnitudes(signal)
         magnitude = magnitude[has_tone(magnitude)]
         correlation = np.sqrt(magnitude) @ self._templates.T
         strength = solve_nnls(self._gram, correlation, iterations=_NNLS_ITERATIONS).max(axis=0, initial=0)
-        return np.flatnonzero((strength >= share * strength.max()) & strength.any())
+        keys = np.flatnonzero((strength >= share * strength.max()) & strength.any())
+        return keys, strength[keys] / strength.max()
 
     def _magnitudes(self, samples: np.ndarray) -> np.ndarray:
         pieces = sliding_window_view(samples, self._width, axis=-1)[..., :: self._width // 4, :]
