@@ -65,8 +65,9 @@ def main(arguments: argparse.Namespace) -> int:
         )
         if plan.batches or arguments.passed_on:
             log = None if custom else plan.folder.logs / "snakemake.log"
-            with Meter("Transcribing", plain=custom, poll=lambda: (plan.recordings_tried(), left)):
-                succeeded = run_snakemake(words, log)
+            title = "Training, then transcribing" if plan.trainings else "Transcribing"
+            with Meter(title, plain=custom, poll=lambda: (plan.recordings_tried(), left)):
+                succeeded = run_snakemake(plan, words, log)
             if not succeeded and log:
                 print(f"{log}: a job failed, and this log says why.", file=sys.stderr)
             if succeeded and _only_looked(plan):

@@ -30,7 +30,7 @@ def _broken_chords(*bars: str) -> tuple[str, ...]:
 
 
 # Seconds for each unit, then the voices from the top. A word is PITCH[+PITCH...][:UNITS], and `-` is a rest.
-TUNES = {
+TUNES: dict[str, tuple[float, *tuple[str, ...]]] = {
     "bach_prelude_in_c": (
         0.2,
         *_broken_chords("C4 E4 G4 C5 E5", "C4 D4 A4 D5 F5", "B3 D4 G4 D5 F5", "C4 E4 G4 C5 E5"),

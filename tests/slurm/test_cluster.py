@@ -11,10 +11,20 @@ pytestmark = pytest.mark.skipif("AMTFLOW_TEST_CLUSTER" not in os.environ, reason
 
 SWEEP = "track.threshold=0.3,0.6"
 # This cluster has no accounting, and nobody else to spare the polling.
-ON_SLURM = (
-    "--profile slurm --cores 3 -- --slurm-status-command squeue --slurm-no-account "
-    "--slurm-init-seconds-before-status-checks 1 --seconds-between-status-checks 1"
-).split()
+ON_SLURM = [
+    "--profile",
+    "slurm",
+    "--cores",
+    "3",
+    "--",
+    "--slurm-status-command",
+    "squeue",
+    "--slurm-no-account",
+    "--slurm-init-seconds-before-status-checks",
+    "1",
+    "--seconds-between-status-checks",
+    "1",
+]
 
 
 def jobs(states, fields="%i"):

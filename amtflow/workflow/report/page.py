@@ -4,23 +4,16 @@ import math
 from base64 import b64encode
 from itertools import combinations, islice
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
-from amtflow.core.errors import AmtflowError
-from amtflow.core.notes import Notes
 from amtflow.io.atomic import atomic_path
-from amtflow.io.notes import read_notes
-from amtflow.workflow import store
-from amtflow.workflow.report.results import METRIC, Outcome, Results, Row
+from amtflow.workflow.report.results import METRIC, Results
+from amtflow.workflow.report.rolls import worst_rolls
 from amtflow.workflow.report.tables import note_end, spell
 from amtflow.workflow.run.folder import STEPS
-from amtflow.workflow.run.plan import Plan
-from amtflow.workflow.run.receipts import read_receipts
 
 _TEMPLATE = Path(__file__).with_name("page.html")
-_WORST = 3
 _MOST_HEAT_MAPS = 3
 _MOST_FAILURES = 200
 _COLUMNS = ("onset_precision", "onset_recall", "onset_offset_f1", "frame_f1", "note_error_rate")
@@ -41,7 +34,7 @@ def write_page(results: Results, versions: dict[str, str], path: Path) -> None:
         columns=[name for name in results.metrics if name in _COLUMNS or name.endswith("_rating")],
         note_ends=sorted({note_end(outcome) for outcome in ranked}),
         plots=_sweep_plots(results) if scored else [],
-        worst=_worst(results.plan, ranked[0]) if scored else [],
+        worst=worst_rolls(results.plan, ranked[0]) if scored else [],
         steps=[(step, results.seconds[step], results.computed[step]) for step in STEPS if step in results.seconds],
         total_s=sum(results.seconds.values()),
         failures=results.failures[:_MOST_FAILURES],
@@ -53,43 +46,14 @@ def write_page(results: Results, versions: dict[str, str], path: Path) -> None:
 
 
 def _sweep_plots(results: Results) -> list[tuple[str, bytes]]:
+    keys = [key for key in results.outcomes[0].configuration.swept if len(results.swept_values(key)) > 1]
+    if not keys:
+        return []
     from amtflow.workflow.report import plots
 
-    keys = [key for key in results.outcomes[0].configuration.swept if len(plots.swept_values(results, key)) > 1]
     pairs = islice(combinations(keys, 2), _MOST_HEAT_MAPS)
     curves = [(f"{METRIC} against {key}", plots.sweep_curve(results, key)) for key in keys]
     return curves + [(f"Heat map of {METRIC} over {a} and {b}", plots.heat_map(results, a, b)) for a, b in pairs]
-
-
-def _worst(plan: Plan, best: Outcome) -> list[dict[str, Any]]:
-    rows = sorted((row for row in best.rows if METRIC in row.metrics), key=lambda row: row.metrics[METRIC])
-    return [{"row": row, "image": _roll(plan, best, row)} for row in rows[:_WORST]]
-
-
-def _roll(plan: Plan, outcome: Outcome, row: Row) -> bytes | None:
-    from amtflow.workflow.report import plots
-
-    assert row.item.truth
-    try:
-        reference = read_notes(Path(row.item.truth.path), sustained=note_end(outcome) == "pedal")
-        notes = _notes(plan, outcome.configuration.label, row)
-    except (AmtflowError, OSError):
-        return None
-    notes = notes.sustained() if note_end(outcome) == "pedal" else notes
-    tolerance_s = outcome.configuration.config["evaluate"]["onset_tolerance_s"]
-    return plots.piano_roll(notes, reference, onset_tolerance_s=tolerance_s)
-
-
-def _notes(plan: Plan, label: str, row: Row) -> Notes:
-    """Read the cached notes or, if they were pruned, the written ones."""
-    cached = read_receipts(plan, row.item)[label].cached
-    step = "clean" if "clean" in cached else "track"
-    try:
-        return store.load(plan.folder.cached(step, cached[step]), Notes)
-    except AmtflowError:
-        return read_notes(
-            Path(plan.folder.transcription(label, row.item.name, "csv" if "csv" in plan.formats else "mid"))
-        )
 
 
 def _figure(number: float) -> str:

@@ -1,4 +1,4 @@
-"""The report's figures, each returned as the bytes of a PNG."""
+"""The figures of a sweep, each returned as the bytes of a PNG."""
 
 from collections import defaultdict
 from io import BytesIO
@@ -8,12 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from amtflow.core.notes import Notes
-from amtflow.export.piano_roll import draw_piano_roll
 from amtflow.workflow.report.results import METRIC, Outcome, Results
 from amtflow.workflow.report.tables import spell
 
-ROLL_S = 30
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito's
 _MOST_TICKS = 24
 _MOST_LABELLED_CELLS = 150
@@ -21,7 +18,7 @@ _MOST_LABELLED_CELLS = 150
 
 def sweep_curve(results: Results, key: str) -> bytes:
     """Draw the metric against one key: a line for each setting of the other keys or, if those are many, their best."""
-    values, split = swept_values(results, key), results.choosing_split
+    values, split = results.swept_values(key), results.choosing_split
     groups = defaultdict(list)
     for outcome in results.outcomes:
         others = (f"{name}={spell(value)}" for name, value in outcome.configuration.swept.items() if name != key)
@@ -57,8 +54,8 @@ def sweep_curve(results: Results, key: str) -> bytes:
 
 def heat_map(results: Results, first: str, second: str) -> bytes:
     """Draw the metric over two keys. Where a third is swept, a cell shows its best value."""
-    rows, columns = sorted((first, second), key=lambda key: len(swept_values(results, key)))
-    down, across = swept_values(results, rows), swept_values(results, columns)
+    rows, columns = sorted((first, second), key=lambda key: len(results.swept_values(key)))
+    down, across = results.swept_values(rows), results.swept_values(columns)
     grid = np.full((len(down), len(across)), np.nan)
     for outcome in _best(results, rows, columns).values():
         swept = outcome.configuration.swept
@@ -68,28 +65,12 @@ def heat_map(results: Results, first: str, second: str) -> bytes:
     axes.figure.colorbar(image, label=_metric_name(results.choosing_split))
     if grid.size <= _MOST_LABELLED_CELLS and len(across) <= _MOST_TICKS:
         for row, column in np.argwhere(~np.isnan(grid)):
-            colour = "black" if image.norm(grid[row, column]) > 0.6 else "white"
+            colour = "black" if np.asarray(image.norm(grid[row, column])) > 0.6 else "white"
             axes.text(column, row, f"{grid[row, column]:.3f}", ha="center", va="center", color=colour, fontsize=8)
     _name_ticks(axes.xaxis, across, slant=True)
     _name_ticks(axes.yaxis, down, slant=False)
     axes.set(xlabel=_plain(columns), ylabel=_plain(rows))
     return _png(axes)
-
-
-def piano_roll(notes: Notes, reference: Notes, *, onset_tolerance_s: float) -> bytes:
-    """Draw the first ROLL_S seconds of the reference. The legend counts the whole recording."""
-    axes = Figure(figsize=(11, 3.2)).subplots(gridspec_kw={"left": 0.035, "right": 0.99, "bottom": 0.14, "top": 0.91})
-    handles = draw_piano_roll(axes, notes, reference, onset_tolerance_s=onset_tolerance_s)
-    start_s = max(0, reference.onset[0] - 1) if len(reference) else 0
-    axes.set_xlim(start_s, min(start_s + ROLL_S, axes.get_xlim()[1]))
-    axes.set_xlabel("seconds")
-    axes.legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
-    return _png(axes)
-
-
-def swept_values(results: Results, key: str) -> list[Any]:
-    values = list(dict.fromkeys(outcome.configuration.swept[key] for outcome in results.outcomes))
-    return sorted(values) if all(type(value) in (int, float) for value in values) else values
 
 
 def _best(results: Results, *keys: str) -> dict[tuple[Any, ...], Outcome]:

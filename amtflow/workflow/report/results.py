@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,6 +69,10 @@ class Results:
     def choosing_split(self) -> str:
         return next(iter(self.plan.splits), "")
 
+    def swept_values(self, key: str) -> list[Any]:
+        values = list(dict.fromkeys(outcome.configuration.swept[key] for outcome in self.outcomes))
+        return sorted(values) if all(type(value) in (int, float) for value in values) else values
+
     @property
     def ranked(self) -> list[Outcome]:
         """Best first. One that lost recordings comes after those that did not, as it may have lost the hard ones."""
@@ -90,8 +94,8 @@ def gather(plan: Plan) -> Results:
                 outcome.rows.append(Row(item, receipt.notes, metrics))
                 _count(results, receipt.seconds, now=receipt.plan == plan.id)
             else:
-                step, error = (receipt.failed_step, receipt.error) if state == "failed" else ("", _UNFINISHED)
-                error = error if state == "failed" else f"{item.audio.path}: {error}"
+                unfinished = "", f"{item.audio.path}: {_UNFINISHED}"
+                step, error = (receipt.failed_step, receipt.error) if state == "failed" else unfinished
                 results.failures.append(Failure(item, outcome.configuration.label, step, error))
                 outcome.failed += 1
     for key in dict.fromkeys(entry.training for entry in plan.configurations if entry.training):

@@ -4,6 +4,7 @@ import ast
 import hashlib
 from collections.abc import Iterator
 from functools import cache
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from amtflow.workflow.resources import ASSETS, PACKAGE
@@ -12,11 +13,23 @@ from amtflow.workflow.resources import ASSETS, PACKAGE
 _NOT_DATA = (ASSETS / "models", ASSETS / "demo", PACKAGE / "conf", PACKAGE / "workflow")
 
 
+def library_versions(*names: str) -> dict[str, str]:
+    return {name: _version(name) for name in names}
+
+
+@cache
+def _version(name: str) -> str:
+    try:
+        return version(name)
+    except PackageNotFoundError:
+        return "unknown"
+
+
 @cache
 def code_hash(*modules: str) -> str:
     hashed = hashlib.sha256()
     for path in sorted(code_files(*modules)):
-        hashed.update(path.relative_to(PACKAGE).as_posix().encode() + _file_hash(path))
+        hashed.update(path.relative_to(PACKAGE).as_posix().encode() + file_hash(path))
     return hashed.hexdigest()
 
 
@@ -63,5 +76,5 @@ def _data_files() -> list[Path]:
 
 
 @cache
-def _file_hash(path: Path) -> bytes:
+def file_hash(path: Path) -> bytes:
     return hashlib.sha256(path.read_bytes()).digest()

@@ -5,9 +5,14 @@ A job that meets a bad input notes it and succeeds, so that the graph goes on an
 
 import argparse
 import os
+import sys
 import time
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 from amtflow.core.errors import AmtflowError, ConfigError, describe
 from amtflow.workflow import store
@@ -23,10 +28,19 @@ from amtflow.workflow.run.worker import Recipe, Worker
 _CHANGED = "amtflow's code or the model changed after the run was planned. Run the same command again."
 
 
+class Task(NamedTuple):
+    """A recording, the place of a configuration in the plan, and the receipt of the last attempt at the two."""
+
+    item: Item
+    place: int
+    last: Receipt
+
+
 def train(plan: Plan, key: str) -> bool:
     """Train one model into the cache. Return whether more memory might have helped."""
     (outcome,) = isolated_map(lambda key: _train(plan, key), [key])
     receipt = _crashed(plan, str(plan.sources.train), outcome) if isinstance(outcome, Crash) else outcome
+    plan.check_is_live()
     write_json(plan.folder.training_receipt(key), receipt)
     print(receipt.error or f"Trained {plan.folder.cached('train', key)}")
     return receipt.needs_memory
@@ -60,29 +74,31 @@ def transcribe(plan: Plan, batch: int) -> bool:
     tasks = []
     for item in (plan.recordings[index] for index in plan.batches[batch].recordings):
         progress = progress_of(plan, item)
-        tasks += [(item, index, progress[index][1]) for index in order if progress[index][0] != "done"]
+        tasks += [Task(item, index, progress[index][1]) for index in order if progress[index][0] != "done"]
 
-    def attempt(task: tuple[Item, int, Receipt]) -> Receipt:
-        item, index, last = task
-        recipe = recipes[index]
-        return worker.finish(item, recipe, last) if isinstance(recipe, Recipe) else recipe
+    def attempt(task: Task) -> Receipt:
+        recipe = recipes[task.place]
+        return worker.finish(task.item, recipe, task.last) if isinstance(recipe, Recipe) else recipe
 
-    results, needs_memory = isolated_map(attempt, tasks), False
-    tried = len(plan.batches[batch].recordings) - len({item.name for item, _, _ in tasks})
-    for item, own in groupby(tasks, key=lambda task: task[0]):
+    with closing(isolated_map(attempt, tasks)) as outcomes:
+        return _file_receipts(plan, batch, tasks, outcomes)
+
+
+def _file_receipts(plan: Plan, batch: int, tasks: list[Task], outcomes: Iterator[Receipt | Crash]) -> bool:
+    needs_memory = False
+    tried = len(plan.batches[batch].recordings) - len({task.item.name for task in tasks})
+    for item, own in groupby(tasks, key=lambda task: task.item):
         receipts = read_receipts(plan, item)
-        for _, index, last in own:
-            outcome, label = next(results), plan.configurations[index].label
-            if not plan.jobs.exists():
-                raise ConfigError("a newer run has taken over this folder.")
+        for task in own:
+            outcome, label = next(outcomes), plan.configurations[task.place].label
+            plan.check_is_live()
             receipts[label] = new = _crashed(plan, item.audio.path, outcome) if isinstance(outcome, Crash) else outcome
-            _remove_stale_files(plan, item, label, last, new)
+            _remove_stale_files(plan, item, label, task.last, new)
             needs_memory |= new.needs_memory
             print(f"{item.name} [{label}]: {new.error or f'{new.notes} notes'}", flush=True)
         write_receipts(plan, item, receipts)
         tried += 1
         (plan.jobs / f"batch-{batch}.progress").write_text("." * tried)
-    results.close()
     return needs_memory
 
 
@@ -121,10 +137,10 @@ def main() -> int:
     parser.add_argument("target", nargs="?", help="a model's key, or a batch's number")
     parser.add_argument("--retry", action="store_true", help="fail if memory ran out, to be started again with more")
     arguments = parser.parse_args()
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         plan = Plan.load(Folder(Path.cwd().parent))
-        if plan.id != arguments.plan_id:
-            raise ConfigError("a newer run has taken over this folder.")
+        replace(plan, id=arguments.plan_id).check_is_live()
         if arguments.rule == "report":
             from amtflow.workflow.report.conclusion import conclude
 

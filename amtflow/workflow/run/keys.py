@@ -8,17 +8,19 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from amtflow.core.model import Model, ModelPart
 from amtflow.export.files import FORMATS
-from amtflow.workflow import store
+from amtflow.workflow import store, training
 from amtflow.workflow.pipeline import Pipeline
-from amtflow.workflow.run.code import code_hash
-from amtflow.workflow.training import borrowed_steps, train_step
+from amtflow.workflow.run.code import code_hash, file_hash, library_versions
 from amtflow.workflow.variants import Step
 
 PartKey = Callable[[type[ModelPart]], str]
+
+_NUMERICS = ("av", "numpy", "scipy", "soundfile", "soxr")  # a new version may round differently
 
 part_digest = cache(store.digest)
 
@@ -54,7 +56,7 @@ def stages(pipeline: Pipeline, part_key: PartKey) -> list[Stage]:
         "clean": pipeline.clean,
         "notate": (pipeline.notate,) if pipeline.notate else (),
     }
-    chain, key = [], code_hash("amtflow.io.audio")
+    chain, key = [], digest(code_hash("amtflow.io.audio"), library_versions(*_NUMERICS))
     for name, steps in groups.items():
         if steps:
             key = digest(key, [(_identity(step), [*map(part_key, step.variant.parts)]) for step in steps])
@@ -78,13 +80,11 @@ def result_keys(pipeline: Pipeline, part_key: PartKey, formats: Sequence[str]) -
 
 def training_key(pipeline: Pipeline, base: Model, material: str) -> str:
     """`material` is the hash of the files that the model learns from."""
-    steps = [train_step(pipeline), pipeline.analyze, *borrowed_steps(pipeline).values()]
+    steps = [training.train_step(pipeline), pipeline.analyze, *training.borrowed_steps(pipeline).values()]
     parts = {name: part_digest(part) for name, part in base.parts.items()}
     kept = sorted(kind.__name__ for kind in pipeline.parts)
-    return digest(material, [*map(_identity, steps)], parts, kept, code_hash(*_TRAINING_CODE))
-
-
-_TRAINING_CODE = ("amtflow.io.sources", "amtflow.workflow.training")
+    code = code_hash("amtflow.io.sources", "amtflow.train.priors"), library_versions(*_NUMERICS, "scikit-learn")
+    return digest(material, [*map(_identity, steps)], parts, kept, code, file_hash(Path(training.__file__)).hex())
 
 
 def _identity(step: Step) -> tuple[dict[str, Any], str]:

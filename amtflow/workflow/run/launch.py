@@ -6,6 +6,7 @@ import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, chdir, contextmanager, redirect_stderr, redirect_stdout
+from importlib.util import find_spec
 from io import StringIO
 from pathlib import Path
 from typing import IO, Any
@@ -45,17 +46,21 @@ def check_options(words: list[str]) -> None:
         try:
             parse_args(words)
         except SystemExit as error:
+            if not error.code:
+                raise  # it has printed its help
             cause = said.getvalue().strip().rpartition("error: ")[2].splitlines()[-1:]
-            raise ConfigError(f"Snakemake refuses its options: {''.join(cause)}. See `snakemake --help`.") from error
+            lacks_slurm = "slurm" in " ".join(words[5:]) and not find_spec("snakemake_executor_plugin_slurm")
+            remedy = "Install amtflow's extra `slurm`." if lacks_slurm else "See `snakemake --help`."
+            raise ConfigError(f"Snakemake refuses its options: {''.join(cause)[:300]}. {remedy}") from error
 
 
-def run_snakemake(words: list[str], log: Path | None) -> bool:
+def run_snakemake(plan: Plan, words: list[str], log: Path | None) -> bool:
     """Run Snakemake in this process, so that it cannot outlive the lock. It speaks to `log`, or else to the user."""
     from snakemake.cli import main
 
     with ExitStack() as stack:
         stack.enter_context(chdir(Path.cwd()))
-        stack.enter_context(_interruptible())
+        stack.enter_context(_interruptible(plan))
         if log:
             log.parent.mkdir(exist_ok=True)
             file = stack.enter_context(log.open("w", encoding="utf-8", errors="backslashreplace"))
@@ -69,12 +74,13 @@ def run_snakemake(words: list[str], log: Path | None) -> bool:
 
 
 @contextmanager
-def _interruptible() -> Iterator[None]:
+def _interruptible(plan: Plan) -> Iterator[None]:
     """Snakemake cancels its jobs on Ctrl-C and then returns as from any failure. Raise the interrupt again."""
     seen = []
 
     def interrupt(*_: object) -> None:
         seen.append(True)
+        plan.stop_jobs()
         raise KeyboardInterrupt
 
     before = signal.signal(signal.SIGINT, interrupt)

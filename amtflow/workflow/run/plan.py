@@ -80,12 +80,21 @@ class Plan:
     def jobs(self) -> Path:
         return self.folder.jobs(self.id)
 
+    def check_is_live(self) -> None:
+        """End a job whose run was interrupted, or has been replaced by a newer one."""
+        if not (self.jobs / "live").exists():
+            raise SystemExit("The run that started this job is over.")
+
+    def stop_jobs(self) -> None:
+        (self.jobs / "live").unlink(missing_ok=True)
+
     def recordings_tried(self) -> int:
         """Count the recordings that this plan's jobs have got through so far."""
         return sum(path.stat().st_size for path in self.jobs.glob("*.progress"))
 
     def save(self) -> None:
         self.jobs.mkdir(parents=True)
+        (self.jobs / "live").touch()
         write_json(self.folder.plan, self)
 
     @staticmethod

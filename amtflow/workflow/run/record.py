@@ -5,7 +5,6 @@ import platform
 import re
 import sys
 from collections.abc import Sequence
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from amtflow.core.limits import MAX_SWEEP_SIZE, MEGABYTE
 from amtflow.export.files import FORMATS
 from amtflow.io.files import read_text
 from amtflow.workflow.config import check_shape
+from amtflow.workflow.run.code import library_versions
 from amtflow.workflow.run.plan import Configuration, Plan
 from amtflow.workflow.run.request import Record, Request
 from amtflow.workflow.sweep import LABEL, Point
@@ -25,13 +25,7 @@ _LIBRARIES = ("av", "h5py", "hydra-core", "mido", "numpy", "scikit-learn", "scip
 
 
 def versions() -> dict[str, str]:
-    found = {"amtflow": __version__, "python": platform.python_version()}
-    for name in _LIBRARIES:
-        try:
-            found[name] = version(name)
-        except PackageNotFoundError:
-            continue
-    return found
+    return {"amtflow": __version__, "python": platform.python_version(), **library_versions(*_LIBRARIES)}
 
 
 def make_record(plan: Plan) -> dict[str, Any]:

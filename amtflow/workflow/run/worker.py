@@ -105,8 +105,7 @@ class Worker:
             if item.truth and shows_truth(plan):
                 with suppress(InputError):  # the evaluate step reports it
                     piece = replace(piece, reference=read_truth(item.truth, recipe.pipeline))
-            if not plan.jobs.exists():
-                raise SystemExit("A newer run has taken over this folder.")
+            plan.check_is_live()
             recipe.pipeline.write(piece, {name: Path(path) for name, path in paths.items()})
         return {name: file_stamp(path) for name, path in paths.items()}
 
