@@ -1,9 +1,9 @@
-"""Which staff each note goes on."""
+"""Which staff each note goes on, and whether it is an ornament."""
 
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.notate.network import Network
+from amtflow.notate.network import Network, log_softmax
 from amtflow.notate.onsets import Onsets
 from amtflow.notate.sequences import local_mean, shifted, window_sum
 
@@ -37,19 +37,27 @@ def hand_features(notes: Notes, onsets: Onsets) -> tuple[np.ndarray, np.ndarray]
             columns += [np.where(near, side * above, 0).max(axis=1).clip(0) / 12 for side in (1, -1)]
         columns += [np.log1p((together & (side * above > 0)).sum(axis=1)) for side in (1, -1)]
         columns += [np.log(np.where((np.abs(above) <= 2) & (apart > 0), apart, 3).min(axis=1).clip(0.05, 3)) + 1]
+        later = way * (notes.onset[order][others] - notes.onset[order, None])
+        step = np.where((np.abs(above) <= 2) & (above != 0) & (later != 0), later, 1).min(axis=1)
+        again = np.where((above == 0) & (later > 0), later, 1).min(axis=1)
+        columns += [np.exp(-np.abs(step) / scale) * 3 for scale in (0.05, 0.15)] + [np.exp(-again / 0.15) * 3]
+    columns.append((notes.onset[order] - time) / 0.012)
     return order, np.clip(np.array(columns, np.float32).T, -4, 4)
 
 
-def assign_staves(notes: Notes, onsets: Onsets, network: Network) -> np.ndarray:
-    """Return 0 for each note of the upper staff and 1 for the lower. The hands never interlock within one onset."""
+def judge_notes(notes: Notes, onsets: Onsets, network: Network) -> tuple[np.ndarray, np.ndarray]:
+    """Return whether each note is on the lower staff, and the probability that it is an ornament or a stray.
+
+    The hands never interlock within one onset: its lowest notes, as many as fit best, go on the lower staff.
+    """
     order, features = hand_features(notes, onsets)
     logits, onset = network(features), onsets.of_note
     gained = np.cumsum(logits[:, 1] - logits[:, 0], dtype=float)
     gained -= np.r_[0, gained][onsets.first][onset]
     best = (gained == onsets.greatest(gained)[onset]) & (gained > 0)
-    staff = np.empty(len(notes), int)
-    staff[order] = np.arange(len(notes)) <= onsets.greatest(np.where(best, np.arange(len(notes)), -1))[onset]
-    return staff
+    lower = np.arange(len(notes)) <= onsets.greatest(np.where(best, np.arange(len(notes)), -1))[onset]
+    back = np.argsort(order)
+    return lower[back], np.exp(log_softmax(logits[:, 2:]))[back, 1]
 
 
 def is_melody(notes: Notes) -> bool:

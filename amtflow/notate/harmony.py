@@ -6,6 +6,7 @@ The 24 keys are numbered by their tonic's pitch class, with 12 added for minor.
 
 import numpy as np
 
+from amtflow.core.notes import Notes
 from amtflow.core.score import Key
 from amtflow.notate.network import log_softmax
 from amtflow.notate.sequences import sticky_path
@@ -30,18 +31,17 @@ _LOG_VISITS = log_softmax(
     np.log([[_VISITS[h // 12].get((k - h) % 12 + k // 12 * 12, 0.15) for k in range(24)] for h in range(24)])
 )
 _IN_TRIAD = (_DEGREE == 0) | (_DEGREE == 7) | (4 - _MINOR == _DEGREE)
-_SIGNATURE = (7 * (_TONIC + 3 * _MINOR) + 5) % 12 - 5
-_SIGNATURE[15] = -6  # E flat minor is far more usual than D sharp minor
+_SIGNATURE = (7 * (_TONIC + 3 * _MINOR) + 6) % 12 - 6
 _CHORD_TONES = np.array([1, -1, -0.6, 0.5, 0.6, -0.6, -0.1, 0.7, -0.7, -0.4, 0.3, -0.7])
 
 _SIGNATURE_COST, _KEY_COST, _ROOT_COST = 30.0, 4.0, 0.4
 _OPENING_NOTES = 40
 
 
-def find_keys(pitch: np.ndarray, start: np.ndarray, weight: np.ndarray, timeline: Timeline) -> list[Key]:
+def find_keys(notes: Notes, start: np.ndarray, timeline: Timeline) -> list[Key]:
     """Return each bar's key signature. It stays while the music only visits related keys."""
-    bar = timeline.bar_of(start)
-    fits = _chroma(bar, pitch, weight, len(timeline.metres)) @ _LOG_PROFILE
+    pitch, bar = notes.pitch, timeline.bar_of(start)
+    fits = _chroma(bar, notes, len(timeline.metres)) @ _LOG_PROFILE
     scores = np.logaddexp.reduce(fits[:, None] + _LOG_VISITS, axis=2)
     # A piece opens in its own key, mostly with its tonic chord, and ends on its tonic.
     order = np.lexsort((pitch, start))
@@ -50,15 +50,21 @@ def find_keys(pitch: np.ndarray, start: np.ndarray, weight: np.ndarray, timeline
     scores[bar.min()] += 0.6 * np.exp(-rank / 8) @ _IN_TRIAD[classes] + 1.5 * (classes[0] == _TONIC)
     scores[bar.max()] += 2.0 * (pitch[start == start.max()].min() % 12 == _TONIC)
     scores[0] -= 0.15 * np.abs(_SIGNATURE)
-    return [Key(int(_SIGNATURE[k]), "minor" if k >= 12 else "major") for k in sticky_path(scores, _SIGNATURE_COST)]
+    path = sticky_path(scores, _SIGNATURE_COST)
+    # Of two signatures that sound alike, take the one nearer to the rest of the piece.
+    fifths = _SIGNATURE[path]
+    if (certain := np.abs(fifths) < 5).any():
+        nearer = _nearest(7 * fifths, fifths[certain].mean() * np.ones(1))
+        fifths = np.where(np.abs(nearer) <= 7, nearer, fifths)
+    return [Key(sharps, "minor" if key >= 12 else "major") for sharps, key in zip(fifths.tolist(), path, strict=True)]
 
 
-def spell(pitch: np.ndarray, start: np.ndarray, weight: np.ndarray, timeline: Timeline, keys: list[Key]) -> np.ndarray:
+def spell(notes: Notes, start: np.ndarray, timeline: Timeline, keys: list[Key]) -> np.ndarray:
     """Return each note's place on the line of fifths: near its passing key, its chord's root and its resolution."""
-    beat, bar = timeline.beat_of(start), timeline.bar_of(timeline.beats[:-1])
+    pitch, beat, bar = notes.pitch, timeline.beat_of(start), timeline.bar_of(timeline.beats[:-1])
     signature = np.array([key.fifths for key in keys])[bar]
     home = np.array([(7 * key.fifths - 3) % 12 + 12 if key.mode == "minor" else 7 * key.fifths % 12 for key in keys])
-    chroma = _chroma(beat, pitch, weight, len(bar))
+    chroma = _chroma(beat, notes, len(bar))
     notes_in_beat = chroma.sum(axis=1, keepdims=True)
     passing = sticky_path(chroma @ _LOG_PROFILE + 0.08 * notes_in_beat * _LOG_VISITS[home[bar]], _KEY_COST)
     centre = (_nearest(7 * _SIGNATURE[passing], signature - 0.1) + np.where(passing >= 12, 3.6, 2.1))[beat]
@@ -75,9 +81,10 @@ def spell(pitch: np.ndarray, start: np.ndarray, weight: np.ndarray, timeline: Ti
     return options[np.arange(len(pitch)), cost.argmin(axis=1)]
 
 
-def _chroma(row: np.ndarray, pitch: np.ndarray, weight: np.ndarray, rows: int) -> np.ndarray:
+def _chroma(row: np.ndarray, notes: Notes, rows: int) -> np.ndarray:
     """Sum the weights of each row's pitch classes, so that doublings and repeats count for less and less."""
-    return np.log1p(np.bincount(row * 12 + pitch % 12, weight, rows * 12).reshape(rows, 12))
+    weight = np.sqrt(np.clip(notes.duration, 0.1, 1) / 0.4)
+    return np.log1p(np.bincount(row * 12 + notes.pitch % 12, weight, rows * 12).reshape(rows, 12))
 
 
 def _nearest(pitch: np.ndarray, centre: np.ndarray) -> np.ndarray:

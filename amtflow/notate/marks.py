@@ -1,4 +1,4 @@
-"""Tempo, dynamics and pedal marks. Each is written only where something lasting changes."""
+"""Tempo, dynamics, staccato and pedal marks."""
 
 from fractions import Fraction
 from typing import Literal, get_args
@@ -7,9 +7,10 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.score import Metre, TempoMark
+from amtflow.notate.lengths import Placed
 from amtflow.notate.sequences import sticky_path
-from amtflow.notate.ticks import beat_ticks
-from amtflow.notate.timeline import Timeline
+from amtflow.notate.ticks import QUARTER, beat_ticks
+from amtflow.notate.timeline import Timeline, Timing
 
 Loudness = Literal["pp", "p", "mp", "mf", "f", "ff"]
 Pedalling = Literal["down", "change", "up"]
@@ -20,14 +21,15 @@ _TEMPO_COST = {False: 3.0, True: 0.1}  # octaves times bars, for a played and fo
 _SHORTEST_PRESS_S = 0.45
 
 
-def tempo_marks(timeline: Timeline, bars: range, *, stated: bool) -> dict[int, TempoMark]:
-    """Return the marks by bar."""
+def tempo_marks(timing: Timing, bars: range) -> dict[int, TempoMark]:
+    """Return the marks by bar: one at the start, and one wherever the tempo changes for good."""
+    timeline = timing.timeline
     metres = [timeline.metres[bar] for bar in bars]
     rates, edges = np.diff(timeline.seconds) / np.diff(timeline.beats), np.searchsorted(timeline.beats, timeline.bars)
     tick_s = np.array([np.median(rates[edges[bar] : edges[bar + 1]]) for bar in bars])
     octaves = np.log2(tick_s)
     levels = np.unique(np.round(octaves * 50)) / 50
-    level = sticky_path(-np.abs(octaves[:, None] - levels), _TEMPO_COST[stated])
+    level = sticky_path(-np.abs(octaves[:, None] - levels), _TEMPO_COST[timing.stated])
     starts = [i for i in range(len(bars)) if not i or level[i] != level[i - 1] or metres[i].beat != metres[i - 1].beat]
     return {
         bars[index]: tempo_mark(metres[index], 60 / (np.median(section) * beat_ticks(metres[index])))
@@ -52,6 +54,11 @@ def dynamic_marks(notes: Notes, start: np.ndarray, timeline: Timeline) -> list[t
     return [(int(ticks[first[i]]), get_args(Loudness)[level[i]]) for i in np.flatnonzero(np.diff(level, prepend=-1))]
 
 
+def is_staccato(notes: Placed, length: np.ndarray) -> np.ndarray:
+    """Whether each note sounded for a small part of its written length, and slowly enough for that to be meant."""
+    return (notes.pedalled < 0.4 * length) & (length * notes.tick_s > 0.25) & (length <= QUARTER)
+
+
 def pedal_marks(notes: Notes, start: np.ndarray, timeline: Timeline, end: int) -> list[tuple[int, Pedalling]]:
     """Put each press under the notes that it catches, and leave out the dabs that only join two notes."""
     ticks, first = np.unique(start, return_index=True)
@@ -59,8 +66,8 @@ def pedal_marks(notes: Notes, start: np.ndarray, timeline: Timeline, end: int) -
     stops = np.union1d(ticks, timeline.beats[timeline.beats < end])
     marks: list[tuple[int, Pedalling]] = []
     for down_s, up_s in notes.pedal[np.diff(notes.pedal)[:, 0] >= _SHORTEST_PRESS_S].tolist():
-        down = int(ticks[max(np.searchsorted(seconds, down_s + 0.05) - 1, 0)])
-        up = int(stops[min(np.searchsorted(stops, timeline.ticks_at(np.array(up_s - 0.15))), len(stops) - 1)])
+        down = int(ticks[np.searchsorted(seconds[1:], down_s + 0.05)])
+        up = int(stops[np.searchsorted(stops[:-1], timeline.ticks_at(np.array(up_s - 0.15)))])
         if marks and down <= marks[-2][0]:
             marks[-1] = (max(up, marks[-1][0]), "up")
         elif marks and down <= marks[-1][0] and down < up:

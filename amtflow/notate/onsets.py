@@ -17,9 +17,11 @@ OUTPUTS = {
     "level": 18,  # the seconds of the longest metrical unit that starts here, on the scale of `duration_class`
     "beat": 18,  # the seconds of a beat
     "bar": 18,  # the seconds of a bar
+    "stretch": 13,  # how much longer the step to this onset took than the tempo around it says: STRETCHES
 }
 NEW, JOINED, ORNAMENT = range(3)
 RATIOS = np.array([1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1, 4 / 3, 3 / 2, 2, 3, 4, 6])
+STRETCHES = np.array([-1, -0.6, -0.35, -0.2, -0.1, 0, 0.1, 0.2, 0.35, 0.6, 1, 1.5, 2.2])  # octaves
 
 
 def duration_class(seconds: np.ndarray) -> np.ndarray:
@@ -75,6 +77,7 @@ def onset_features(notes: Notes, onsets: Onsets) -> np.ndarray:
         *_contour(notes, onsets),
         *_harmony(notes, onsets),
         *_pedalling(notes, onsets),
+        *_repeats(notes, onsets, np.asarray(salience)),
         *_pulses(onsets.seconds, np.maximum(1 + np.asarray(salience) / 2, 0.2)),
     ]
     return np.clip(np.array(columns, np.float32).T, -4, 4)
@@ -135,6 +138,25 @@ def _contour(notes: Notes, onsets: Onsets) -> list[np.ndarray]:
     return columns
 
 
+def _repeats(notes: Notes, onsets: Onsets, salience: np.ndarray) -> list[np.ndarray]:
+    """Figures come round after whole beats and bars, and so do accents."""
+    lines = np.c_[onsets.least(notes.pitch), onsets.greatest(notes.pitch)]
+    gaps = np.log(np.diff(onsets.seconds, prepend=-1).clip(0.03))
+    moves = np.c_[(lines - shifted(lines, -1)) / 3, 2 * (shifted(gaps, 1) - gaps), salience - shifted(salience, -1)]
+    figure, lags = np.tanh(moves).astype(np.float32), np.arange(2, 49)
+    alike = np.array([np.einsum("ij,ij->i", figure, shifted(figure, lag)) for lag in lags.tolist()]).T
+    index, columns = np.arange(len(onsets)), []
+    for before, after in ((24, 8), (72, 48)):
+        likeness = window_sum(alike, index, -before, after) / (before + after)
+        likeness -= likeness.mean(axis=1, keepdims=True)
+        columns += [2 * likeness[:, lags % factor == 0].mean(axis=1) for factor in (2, 3, 4, 6, 8, 9)]
+        best = lags[(likeness - 0.002 * lags).argmax(axis=1)]
+        echoes = np.clip(index + best * np.array([[-2], [-1], [1], [2]]), 0, len(index) - 1)
+        period_s = (onsets.seconds[echoes[2]] - onsets.seconds[echoes[1]]) / 2
+        columns += [likeness.max(axis=1), np.log(period_s.clip(0.1)), best % 3 == 0, salience[echoes].mean(axis=0) / 2]
+    return columns + [sum(shifted(salience, lag * n) for n in (-3, -2, -1, 1, 2, 3)) / 8 for lag in (3, 4, 6, 8, 12)]
+
+
 def _harmony(notes: Notes, onsets: Onsets) -> list[np.ndarray]:
     """Chords tend to change on strong beats."""
     classes = np.eye(12)[notes.pitch % 12]
@@ -165,7 +187,7 @@ def _pedalling(notes: Notes, onsets: Onsets) -> list[np.ndarray]:
 
 
 def _pulses(seconds: np.ndarray, salience: np.ndarray) -> list[np.ndarray]:
-    """For each half octave of periods from 0.2 s, the strongest local pulse: its strength, and the onset's fit to it."""
+    """The strongest local pulse in each half octave of periods from 0.2 s: the onset's fit to it, and its strength."""
     columns = []
     for periods in 0.2 * 2 ** (np.arange(64).reshape(8, 8) / 16):
         reach = 2 * periods.mean()

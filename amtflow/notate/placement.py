@@ -1,70 +1,68 @@
 """Settling where each note starts, which notes are grace notes, and how long the others are."""
 
-from itertools import groupby
-
 import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.notate.lengths import Placed
 from amtflow.notate.quantise import quantise
-from amtflow.notate.timeline import Timeline, Timing
+from amtflow.notate.timeline import Timing
 from amtflow.notate.voices import Stem
 
 _MOST_GRACES = 3  # a longer ornament is written out
-_GRACE_S, _GRACE_SEMITONES = 0.22, 12  # how near a grace note is to the next note
+_GRACE_S, _GRACE_SEMITONES = (0.012, 0.22), 12  # how near a grace note is to the note that it leads to
 
 
 def place(
-    notes: Notes, staff: np.ndarray, timing: Timing, shortest: int, *, melody: bool
+    notes: Notes, staff: np.ndarray, ornament: np.ndarray, timing: Timing, shortest: int, *, one_line: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return each note's whole tick, and whether it is a grace note to the chord that its staff has there."""
+    """Return each note's whole tick, and whether it is a grace note to the chord that its staff has there.
+
+    `ornament` is the probability that a score would not give the note a length of its own.
+    """
     start, grace = np.zeros(len(notes), int), np.zeros(len(notes), bool)
+    ornamental = (ornament > np.where(timing.loose, 0.2, 0.55)) & (not timing.stated)
     for index in np.unique(staff):
         rows = np.flatnonzero(staff == index)
-        leads_to = _ornaments(notes[rows], timing.loose[rows])
+        leads_to = _leads_to(notes[rows], ornamental[rows])
         grace[rows] = leads_to != np.arange(len(rows))
         main = rows[~grace[rows]]
         start[main] = quantise(timing.start[main], timing.doubt[main], timing.timeline, shortest)
         start[rows] = start[rows[leads_to]]
-        # One chord cannot hold a pitch twice, nor a melody two notes at once: the earlier lead up to the last.
-        slot = start[main] * 128 + (0 if melody else notes.pitch[main])
+        # A chord cannot hold a pitch twice, nor a melody two notes at once: the earlier ones lead up to the last.
+        slot = start[main] * 128 + (0 if one_line else notes.pitch[main])
         grace[main] = True
         grace[main[::-1][np.unique(slot[::-1], return_index=True)[1]]] = False
     return start, grace
 
 
-def _ornaments(notes: Notes, loose: np.ndarray) -> np.ndarray:
+def _leads_to(notes: Notes, ornamental: np.ndarray) -> np.ndarray:
     """Return for each grace note the row of the note that it leads to, and for every other note its own row."""
-    leads_to = np.arange(len(notes))
-    for is_loose, group in groupby(range(len(notes)), key=loose.tolist().__getitem__):
-        run = list(group)
-        if is_loose and len(run) <= _MOST_GRACES and (main := run[-1] + 1) < len(notes):
-            chord = notes.pitch[main : np.searchsorted(notes.onset, notes.onset[main] + 0.05)]
-            gaps = np.diff(notes.onset[run[0] : main + 1])
-            if (
-                gaps.min() > 0.02
-                and gaps.max() < _GRACE_S
-                and np.abs(chord - notes.pitch[run[-1]]).min() <= _GRACE_SEMITONES
-            ):
-                leads_to[run] = main
-    return leads_to
+    rows = np.arange(len(notes))
+    leads_to = rows.copy()
+    for row in np.flatnonzero(ornamental)[::-1].tolist():
+        low, high = np.searchsorted(notes.onset, np.add(notes.onset[row], _GRACE_S))
+        leap = np.abs(notes.pitch[low:high] - notes.pitch[row])
+        if len(leap) and leap.min() <= _GRACE_SEMITONES:
+            leads_to[row] = leads_to[low + np.argmin(leap + 60 * (notes.onset[low:high] - notes.onset[row]))]
+    return np.where(np.bincount(leads_to)[leads_to] > _MOST_GRACES + 1, rows, leads_to)
 
 
-def in_context(notes: Notes, start: np.ndarray, staff: np.ndarray, timeline: Timeline, *, stated: bool) -> Placed:
+def in_context(notes: Notes, start: np.ndarray, staff: np.ndarray, timing: Timing) -> Placed:
+    timeline = timing.timeline
     bar, beat = timeline.bar_of(start), timeline.beat_of(start)
     tick_s = timeline.tick_s()[beat]
-    played, pedalled = (
-        np.maximum(
-            timeline.ticks_at(each.offset) - timeline.ticks_at(each.onset) if stated else each.duration / tick_s, 0.1
-        )
-        for each in (notes, notes.sustained())
-    )
+
+    def ticks_held(each: Notes) -> np.ndarray:
+        if timing.stated:
+            return np.maximum(timeline.ticks_at(each.offset) - timeline.ticks_at(each.onset), 0.1)
+        return each.duration / tick_s
+
     return Placed(
         start=start,
         pitch=notes.pitch,
         staff=staff,
-        played=played,
-        pedalled=pedalled,
+        played=ticks_held(notes),
+        pedalled=ticks_held(notes.sustained()),
         in_bar=start - timeline.bars[bar],
         bar=np.diff(timeline.bars)[bar],
         beat=np.diff(timeline.beats)[beat],

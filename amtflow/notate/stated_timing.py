@@ -15,14 +15,14 @@ from amtflow.notate.timeline import Timeline, Timing, extended
 _EXACT_TICKS = 0.3
 
 
-def stated_timing(notes: Notes, onsets: Onsets, grid: Grid, hints: Hints) -> Timing | None:
+def stated_timing(notes: Notes, onsets: Onsets, hints: Hints) -> Timing | None:
     """Return None if the notes ignore the grid, as in a free performance, or the user has asked for another tempo."""
+    if not (grid := notes.grid) or hints.tempo:
+        return None
     ticks = QUARTER * grid.positions
     start, end = (np.interp(seconds, grid.seconds, ticks) for seconds in (notes.onset, notes.end_s))
     exact = _exact(start)
-    if hints.tempo or not (
-        (exact or _near(np.interp(onsets.seconds, grid.seconds, ticks))) and _marks_beats(start, grid)
-    ):
+    if not ((exact or _near(np.interp(onsets.seconds, grid.seconds, ticks))) and _marks_beats(start, grid)):
         return None
     changes = [(round(QUARTER * position), metre) for position, metre in grid.metres]
     changes = changes if changes and changes[0][0] == 0 else [(0, Metre()), *changes]
@@ -41,7 +41,7 @@ def stated_timing(notes: Notes, onsets: Onsets, grid: Grid, hints: Hints) -> Tim
     if not exact:
         start = np.interp(onsets.seconds, grid.seconds, ticks)[onsets.of_note]
     doubt = np.full(len(notes), _EXACT_TICKS if exact else 0.03 / np.median(timeline.tick_s()))
-    return Timing(timeline, np.maximum(start + shift, 0), np.zeros(len(notes), bool), doubt)
+    return Timing(timeline, np.maximum(start + shift, 0), np.zeros(len(notes), bool), doubt, stated=True)
 
 
 def _exact(start: np.ndarray) -> bool:

@@ -31,8 +31,8 @@ class Looks:
 
     pitch: list[int]
     fifths: list[int]
-    staccato: list[bool]
     onset_s: list[float]
+    staccato: set[int]
 
     def spelling(self, note: int) -> _Spelling:
         alter, index = divmod(self.fifths[note] + 1, 7)
@@ -45,22 +45,20 @@ class Looks:
 
 
 def write_staff(
-    voices: list[list[Stem]], kind: str, looks: Looks, timeline: Timeline, keys: list[Key], span: tuple[int, int]
+    voices: list[list[Stem]], kind: str, looks: Looks, timeline: Timeline, keys: list[Key], bars: range, start: int
 ) -> list[Staff]:
-    """Return the staff's part of each bar within `span`, which is the score's first and last tick."""
+    """Return the staff's part of each of `bars`. The score starts at the tick `start`."""
     by_bar: dict[int, dict[int, list[Stem]]] = defaultdict(lambda: {1: []})
     for number, voice in enumerate(voices, 1):
         firsts, lasts = (timeline.bar_of(np.array(t)) for t in ([s.start for s in voice], [s.end - 1 for s in voice]))
         for stem, first, last in zip(voice, firsts.tolist(), lasts.tolist(), strict=True):
             for bar in range(first, last + 1):
                 by_bar[bar].setdefault(number, []).append(stem)
-    first, last = timeline.bar_of(np.array([span[0], span[1] - 1])).tolist()
-    bars = range(first, last + 1)
     pitches = [[looks.pitch[n] for stems in by_bar[bar].values() for stem in stems for n in stem.notes] for bar in bars]
     writer, staves = _BarWriter(looks), []
     for bar, (clef, ottava) in zip(bars, _choose_clefs(pitches, kind), strict=True):
         line, end = timeline.bars[bar : bar + 2].tolist()
-        written = writer.write(by_bar[bar], line, max(line, span[0]), end, timeline.metres[bar], keys[bar])
+        written = writer.write(by_bar[bar], line, max(line, start), end, timeline.metres[bar], keys[bar])
         staves.append(Staff(clef, written, ottava))
     return staves
 
@@ -126,7 +124,7 @@ class _BarWriter:
             symbol.tuplet,
             symbol.beams,
             stem=None if not voice else "up" if voice == 1 else "down",
-            staccato=begins and ends and all(looks.staccato[note] for note in stem.notes),
+            staccato=begins and ends and looks.staccato.issuperset(stem.notes),
             arpeggio=begins and looks.rolled(stem.notes),
             graces=tuple(Head(*looks.spelling(note), note in signs) for note in stem.graces if begins),
         )

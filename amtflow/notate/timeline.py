@@ -54,6 +54,7 @@ class Timing:
     start: np.ndarray
     loose: np.ndarray  # whether the note is an ornament or a stray, which has no place of its own in the rhythm
     doubt: np.ndarray  # about how many ticks `start` may be off
+    stated: bool = False  # whether the timeline is the source file's own
 
 
 def running_median(values: np.ndarray) -> np.ndarray:

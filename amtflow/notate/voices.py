@@ -44,7 +44,7 @@ def gather(
 
 
 def _share_stems(table: np.ndarray) -> list[int]:
-    """Given (lengths, notes from low to high) scores, give all notes one length, or the lower and upper ones each one."""
+    """From scores by [length, note from the lowest], choose one length for all, or a lower and an upper one."""
     below = np.cumsum(table, axis=1)
     best, count = (below[:, -1].max(), [int(below[:, -1].argmax())] * table.shape[1]), table.shape[1]
     for pair in combinations(range(len(table)), 2):
@@ -90,7 +90,7 @@ def into_voices(stems: list[Stem], pitch: list[int], *, single: bool) -> list[li
 
 
 def tidy_ends(voice: list[Stem], timeline: Timeline, shortest: int) -> None:
-    """Let rests start only on the division that the voice has in that beat, so that they add no triplet or fussy value."""
+    """Start rests only on the division that the voice has in their beat, so that they add no triplet or tiny value."""
     beats = timeline.beats.tolist()
     division: dict[int, int] = defaultdict(int)
     for stem, beat in zip(voice, timeline.beat_of(np.array([stem.start for stem in voice])).tolist(), strict=True):

@@ -1,10 +1,21 @@
-"""The features and right answers of a labelled performance, for each of the three networks. An answer of -1 is unknown."""
+"""A labelled performance as features and right answers for each network. An answer of -1 is unknown."""
 
 import numpy as np
 
 from amtflow.notate.hands import hand_features
 from amtflow.notate.lengths import Placed, candidate_lengths
-from amtflow.notate.onsets import JOINED, NEW, ORNAMENT, OUTPUTS, Onsets, duration_class, onset_features, ratio_class
+from amtflow.notate.onsets import (
+    JOINED,
+    NEW,
+    ORNAMENT,
+    OUTPUTS,
+    STRETCHES,
+    Onsets,
+    duration_class,
+    onset_features,
+    ratio_class,
+)
+from amtflow.notate.overlaps import without_spurious_overlaps
 from amtflow.train.notation.labels import Labelled
 from amtflow.train.notation.variations import metrical
 
@@ -22,25 +33,32 @@ def onset_example(piece: Labelled) -> Example:
     new = np.flatnonzero(kind == NEW)
     steps, ratio = np.diff(labels["start"][new]), np.full(len(labels), -1)
     ratio[new[1:-1]] = ratio_class(steps[1:] / np.maximum(steps[:-1], 1e-3))
+    stretch = np.full(len(labels), -1.0)
+    octaves = np.log2(np.diff(onsets.seconds[new]) / np.maximum(steps, 1) / labels["tick_s"][new[1:]])
+    stretch[new[1:]] = np.interp(octaves, STRETCHES, np.arange(len(STRETCHES)))
     level, beat, bar, role = metrical(labels)
     seconds = {"level": level, "beat": beat, "bar": bar}
     answers = {name: duration_class(ticks * labels["tick_s"]) for name, ticks in seconds.items()}
-    answers |= {"kind": kind, "ratio": ratio, "role": np.where(kind == NEW, role, -1)}
+    answers |= {"kind": kind, "ratio": ratio, "stretch": stretch, "role": np.where(kind == NEW, role, -1)}
     answers["level"][kind != NEW] = -1
     table = np.where(labels["trusted"], [answers[name] for name in OUTPUTS], -1).T
     return onset_features(piece.notes, onsets).astype(np.float16), table.astype(np.float32)
 
 
 def hand_example(piece: Labelled) -> Example:
+    """The answers are the staff, and 1 for a note that the score does not have."""
     order, features = hand_features(piece.notes, Onsets.of(piece.notes))
     labels = piece.labels[order]
-    return features.astype(np.float16), np.where(labels["written"], labels["staff"], -1)[:, None].astype(np.float32)
+    answers = np.c_[
+        np.where(labels["written"], labels["staff"], -1), np.where(labels["trusted"], ~labels["written"], -1)
+    ]
+    return features.astype(np.float16), answers.astype(np.float32)
 
 
 def length_example(piece: Labelled) -> Example:
     """The answers are 1 for the right candidate, 0 for wrong ones and -1 where there is none."""
     piece = piece[piece.labels["written"]]
-    notes, labels = piece.notes, piece.labels
+    notes, labels = without_spurious_overlaps(piece.notes), piece.labels
     _, beat, bar, _ = metrical(labels)
     start, in_bar, length = (np.rint(labels[name]).astype(int) for name in ("start", "in_bar", "length"))
     played, pedalled = (each.duration / labels["tick_s"] for each in (notes, notes.sustained()))

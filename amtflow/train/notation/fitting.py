@@ -2,19 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
+from amtflow.core.errors import InputError
 from amtflow.notate.fitted import Fitted
 from amtflow.notate.network import Network, log_softmax
 from amtflow.notate.onsets import OUTPUTS
 from amtflow.train.notation.descent import Batch, descend, new_network
 from amtflow.train.notation.examples import Example, hand_example, length_example, onset_example, step_counts
-from amtflow.train.notation.labels import Labelled
-from amtflow.train.notation.variations import vary
+from amtflow.train.notation.labels import Labelled, label_performance
+from amtflow.train.notation.tunes import made_up_tune
+from amtflow.train.notation.variations import rearrange, vary
 
-_LOSS_WEIGHTS = {"kind": 1.0, "role": 1.5, "ratio": 1.0, "level": 1.0, "beat": 0.15, "bar": 0.15}
+_LOSS_WEIGHTS = {"kind": 1.0, "role": 1.5, "ratio": 1.0, "level": 1.0, "beat": 0.15, "bar": 0.15, "stretch": 0.5}
 _CROP, _CROPS = 128, 8
+_TUNES_A_PIECE = 14
+
+CREDIT = "Fitted on the ASAP data set (Foscarin, McLeod, Rigaux, Jacquemard and Sakai 2020), licensed CC BY-NC-SA 4.0."
 
 
 @dataclass(frozen=True)
@@ -32,38 +38,61 @@ class Lessons:
             starts = rng.integers(max(len(piece.notes) - notes, 0) + 1, size=count)
             rows = np.arange(len(piece.notes))
             excerpts = (piece[rows[start : start + notes]] for start in starts)
-            return [vary(part, rng, tunes=tunes) for part in excerpts if part.labels["written"].sum() > 1]
+            return [
+                vary(rearrange(part, rng, tunes=tunes), rng) for part in excerpts if part.labels["written"].sum() > 1
+            ]
 
         counts = step_counts(piece)
         return Lessons(
-            [onset_example(version) for version in [piece, *versions(11, 2000, tunes=True)]],
-            [hand_example(version) for version in [piece, *versions(3, 1500, tunes=False)]],
+            [onset_example(version) for version in [piece, *versions(20, 1500, tunes=True)]],
+            [hand_example(version) for version in [piece, *versions(5, 1200, tunes=False)]],
             [length_example(version) for version in versions(6, 250, tunes=True)],
             counts * 1000 / max(counts.sum(), 1000),
         )
 
+    @staticmethod
+    def of_tunes(count: int, rng: np.random.Generator) -> "Lessons":
+        tunes = [vary(made_up_tune(rng), rng) for _ in range(count)]
+        return Lessons(
+            [onset_example(tune) for tune in tunes],
+            [hand_example(tune) for tune in tunes[: count // 5] if tune.labels["staff"].any()],
+            [length_example(tune) for tune in tunes[: count // 20]],
+            np.sum([step_counts(tune) for tune in tunes[: count // 10]], axis=0),
+        )
+
+
+def read_lessons(data: Path, seed: int) -> dict[str, Lessons]:
+    """Return the lessons of each performance by its name."""
+    midis = sorted((data / "performances").glob("*.mid"))
+    if not midis:
+        raise InputError(f"{data}: has no performances/*.mid. Give the folder that holds performances and notation.")
+    rng = np.random.default_rng(seed)
+    paths = {m.stem: (m, m.with_suffix(".beats.tsv"), data / "notation" / f"{m.stem}.mxl") for m in midis}
+    return {name: Lessons.of(label_performance(*files), rng) for name, files in paths.items()}
+
 
 def fit(lessons: Sequence[Lessons], seed: int, effort: float = 1.0) -> Fitted:
-    """`effort` scales the number of steps of descent."""
+    """`effort` scales the steps of descent and the number of made-up tunes."""
     rng = np.random.default_rng(seed)
+    lessons = [*lessons, Lessons.of_tunes(max(round(_TUNES_A_PIECE * len(lessons) * effort), 20), rng)]
     return Fitted(
-        fit_onsets([example for each in lessons for example in each.onsets], round(6000 * effort), rng),
+        fit_onsets([example for each in lessons for example in each.onsets], round(5000 * effort), rng),
         fit_hands([example for each in lessons for example in each.hands], round(2500 * effort), rng),
-        fit_lengths([example for each in lessons for example in each.lengths], round(2500 * effort), rng),
+        fit_lengths([example for each in lessons for example in each.lengths], round(2000 * effort), rng),
         np.sum([each.steps for each in lessons], axis=0),
     )
 
 
 def fit_onsets(examples: list[Example], steps: int, rng: np.random.Generator) -> Network:
-    network = new_network(examples[0][0].shape[1], 64, [1, 2, 3, 4, 6, 12, 1], sum(OUTPUTS.values()), rng)
+    network = new_network(examples[0][0].shape[1], 64, [1, 2, 3, 4, 8, 12, 6, 1], sum(OUTPUTS.values()), rng)
     heads = [(size, _LOSS_WEIGHTS[name]) for name, size in OUTPUTS.items()]
     descend(network, _crops(examples, heads, rng), steps, 0.15, rng)
     return network
 
 
 def fit_hands(examples: list[Example], steps: int, rng: np.random.Generator) -> Network:
-    network = new_network(examples[0][0].shape[1], 48, [1, 2, 4, 8, 1], 2, rng)
-    descend(network, _crops(examples, [(2, 1.0)], rng), steps, 0.15, rng)
+    network = new_network(examples[0][0].shape[1], 48, [1, 2, 4, 8, 16, 1], 4, rng)
+    descend(network, _crops(examples, [(2, 1.0), (2, 0.7)], rng), steps, 0.15, rng)
     return network
 
 
@@ -85,7 +114,7 @@ def fit_lengths(examples: list[Example], steps: int, rng: np.random.Generator) -
 
 
 def _crops(examples: list[Example], heads: list[tuple[int, float]], rng: np.random.Generator) -> Callable[[], Batch]:
-    """Draw stretches of the examples, with the cross-entropy of each (classes, weight) head. Short pieces count more."""
+    """Draw stretches of the examples, short ones more often, with the cross-entropy of (classes, weight) heads."""
     features, answers = (np.concatenate(arrays) for arrays in zip(*examples, strict=True))
     sizes = np.array([len(example[0]) for example in examples])
     chance = np.cumsum(np.repeat(sizes**-0.6, sizes))

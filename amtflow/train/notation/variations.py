@@ -5,18 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from amtflow.notate.sequences import local_mean
-from amtflow.notate.ticks import beat_ticks, hierarchy
+from amtflow.notate.ticks import bar_ticks, beat_ticks, hierarchy
 from amtflow.train.notation.labels import Labelled, metre_of
 
 
-def vary(piece: Labelled, rng: np.random.Generator, *, tunes: bool) -> Labelled:
-    """Return the piece at another tempo and pitch, and at random simpler, steadier or less well heard."""
-    if rng.random() < 0.25:
+def rearrange(piece: Labelled, rng: np.random.Generator, *, tunes: bool) -> Labelled:
+    """Return the piece at random in another metre, steadier, simpler or, if `tunes`, as its melody alone."""
+    if rng.random() < 0.45:
+        piece = _remetred(piece, rng)
+    if rng.random() < 0.2:
         piece = _steadied(piece, rng)
-    if rng.random() < 0.25:
+    if rng.random() < 0.2:
         piece = _thinned(piece, rng)
-    if tunes and rng.random() < 0.25:
-        piece = _top_line(piece)
+    return _top_line(piece) if tunes and rng.random() < 0.2 else piece
+
+
+def vary(piece: Labelled, rng: np.random.Generator) -> Labelled:
+    """Return the piece at another tempo and pitch, and at random less well heard."""
     if rng.random() < 0.35:
         piece = _misheard(piece, rng)
     notes, stretch, labels = piece.notes, np.exp(rng.uniform(-0.2, 0.25)), piece.labels.copy()
@@ -43,6 +48,51 @@ def metrical(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np
 
 def _keep(piece: Labelled, rows: np.ndarray) -> Labelled:
     return piece[rows] if rows.sum() > 50 else piece
+
+
+def _remetred(piece: Labelled, rng: np.random.Generator) -> Labelled:
+    """Cut the same weak part out of every bar or beat, so that the metre cannot be told by recognising the piece."""
+    count, compound = piece.labels[["count", "compound"]][len(piece.labels) // 2].tolist()
+    beat, bar = beat_ticks(metre_of(count, compound)), bar_ticks(metre_of(count, compound))
+    # Each cut: ticks of the unit and of its part, the new metre, and the scale that makes its ticks plain again.
+    cuts = [(bar, beat, count - count * beat // bar, compound, 1)] if bar > 2 * beat else []
+    if compound:
+        cuts += [(beat, 24, count // 3, False, 1) if count > 3 else (beat, 24, 2, False, 2)]
+    elif np.mean(piece.labels["in_bar"] % 3 > 0) < 0.05:
+        cuts += [(beat, 12, 3 * count, True, 2)] * bool(np.mean(piece.labels["in_bar"] % 24 > 0) > 0.15)
+        cuts += [(2 * beat, 24, 3 * count // 2, True, 1)] * (count % 2 == 0) + [(bar, 24, 3, False, 2)] * (count == 2)
+    if not cuts:
+        return piece
+    unit, part, new_count, new_compound, scale = cuts[rng.integers(len(cuts))]
+    cut = unit - part * rng.integers(1, 3)
+    notes, labels = piece.notes, piece.labels.copy()
+    known = labels["written"] & (labels["count"] == count) & (labels["compound"] == compound)
+    lines = np.unique(np.rint(labels["start"] - labels["in_bar"] % unit)[known])
+    lines = lines[np.diff(lines, prepend=-np.inf) >= unit]
+    if len(lines) < 8:
+        return piece
+    edges = (lines[:, None] + [cut, cut + part]).ravel()
+    ticks, first = np.unique(labels["start"][known], return_index=True)
+    edges_s = np.interp(edges, ticks, np.maximum.accumulate(notes.onset[known][first])) - 0.02
+
+    def closed_up(times: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+        return times - np.interp(times, gaps, np.cumsum(np.diff(gaps, prepend=0) * (np.arange(len(gaps)) % 2)))
+
+    inside = (
+        np.where(
+            labels["written"], np.searchsorted(edges, labels["start"], "right"), np.searchsorted(edges_s, notes.onset)
+        )
+        % 2
+    )
+    start, end = (scale * closed_up(labels["start"] + more, edges) for more in (0, labels["length"]))
+    labels["trusted"] &= (labels["count"] == count) & (labels["compound"] == compound)
+    labels["in_bar"] = scale * (labels["in_bar"] - part * ((labels["in_bar"] + unit - cut - part) // unit))
+    labels["start"], labels["length"], labels["count"], labels["compound"] = start, end - start, new_count, new_compound
+    labels["tick_s"] /= scale
+    onset, offset, pedal = (closed_up(times, edges_s) for times in (notes.onset, notes.offset, notes.pedal))
+    return replace(piece, labels=labels)[inside == 0].changed(
+        onset=onset[inside == 0], offset=offset[inside == 0], pedal=pedal
+    )
 
 
 def _steadied(piece: Labelled, rng: np.random.Generator) -> Labelled:
