@@ -29,14 +29,15 @@ class DualSpectrogram(Frames):
 
 
 @dataclass(frozen=True, eq=False)
-class WaveExtrema(Frames):
-    """A waveform's peaks and valleys in turn, from a peak on: `position` in samples, and `height`.
+class DetectorPeriods(Frames):
+    """The last three periods of six detectors, in samples and newest first, shaped (frames, 3, 6). NaN is unknown.
 
-    `rms` has a row for each frame instead.
+    Only periods from `shortest` to `longest` are pitches.
     """
 
-    position: np.ndarray
-    height: np.ndarray
+    periods: np.ndarray
+    shortest: float
+    longest: float
     rms: np.ndarray
 
 

@@ -1,34 +1,92 @@
 """One note at a time: from each peak of the onset cue for as long as it is held, at the centre of its pitch."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from amtflow.core.monophonic import NoteCues, runs
 from amtflow.core.notes import Notes
-from amtflow.core.settings import Positive, Share
+from amtflow.core.settings import NonNegative, Positive, Share
 
 _GATHER = np.array([1, 2, 3, 3, 3, 2, 1]) / 9.2  # gathers a blurred peak, and leaves a certain one at about 1
+_LEAST_PEAK = 0.03
 _LEAST_VOICED = 0.3
 _STRAY_SEMITONES = 2.5
+_CONTEXT_S, _TRANSITION_S = 0.3, 0.02
+_STEP_SEMITONES = (0.3, 0.7)  # from the same pitch to another
+_SPREAD_SEMITONES = (0.15, 0.4)  # both sides together, from steady to unsteady
 
 
-def cue_peaks(cues: NoteCues, *, threshold: Share, held_threshold: Share, shortest_s: Positive) -> Notes:
-    """Begin notes at the peaks above `threshold`, and wherever a tone fades in without one."""
+def cue_peaks(
+    cues: NoteCues,
+    *,
+    threshold: Share,
+    step_bonus: Share,
+    repeat_penalty: Share,
+    held_threshold: Share,
+    shortest_s: Positive,
+    range_db: Positive,
+    delay_s: NonNegative,
+) -> Notes:
+    """Begin notes at the peaks that score above `threshold`, and wherever a tone fades in without one."""
     shortest = max(1, round(shortest_s / cues.hop_s))
-    belief = np.convolve(np.pad(cues.onset, len(_GATHER) // 2), _GATHER, "valid")
+    belief = np.convolve(np.pad(cues.onset, len(_GATHER) // 2, "reflect"), _GATHER, "valid")
     summit = sliding_window_view(np.pad(belief, shortest), shortest).max(axis=1)
     peaks = np.flatnonzero(
-        (belief > threshold) & (belief > summit[: -shortest - 1]) & (belief >= summit[shortest + 1 :])
+        (belief > _LEAST_PEAK) & (belief > summit[: -shortest - 1]) & (belief >= summit[shortest + 1 :])
     )
-    held = cues.held > held_threshold
-    rows = []
-    for start, limit in zip([0, *peaks], [*peaks, len(held)], strict=True):
-        for first, end in _spans(held, start, limit, shortest, struck=belief[start] > threshold):
-            voiced = cues.voiced[first:end]
+    scores = _scores(cues, peaks, belief[peaks], threshold, step_bonus, repeat_penalty)
+    held, rows = cues.held > held_threshold, []
+    for start, limit in pairwise([0, *sorted(scores), len(held)]):
+        for first, end in _spans(held, start, limit, shortest, struck=start in scores):
+            voiced, weight = cues.voiced[first:end], cues.held[first:end]
             if end - first >= shortest and voiced.mean() >= _LEAST_VOICED:
-                pitch = _centre(cues.pitch[first:end], voiced * cues.held[first:end])
-                rows.append((first, end, pitch, min(1, max(belief[first], threshold)) * cues.held[first:end].mean()))
-    return cues.notes(rows)
+                confidence = min(1, scores.get(first, threshold)) * weight.mean()
+                rows.append((first, end, _centre(cues.pitch[first:end], voiced * weight), confidence))
+    notes = cues.notes(rows)
+    notes = notes[notes.level_db >= notes.level_db.max(initial=-np.inf) - range_db]
+    return notes.changed(onset=notes.onset + delay_s, offset=np.minimum(notes.offset + delay_s, cues.duration_s))
+
+
+def _scores(
+    cues: NoteCues, peaks: np.ndarray, belief: np.ndarray, threshold: float, step_bonus: float, repeat_penalty: float
+) -> dict[int, float]:
+    """Return the score at each peak that is kept.
+
+    The weakest are judged first, each by the pitch between it and the peaks that are left on either side.
+    """
+    weight = (cues.voiced * cues.held).astype(float)
+    moments = np.cumsum(
+        np.pad([weight, weight * cues.pitch, weight * cues.pitch * cues.pitch], ((0, 0), (1, 0))), axis=1
+    )
+    context, transition = round(_CONTEXT_S / cues.hop_s), round(_TRANSITION_S / cues.hop_s)
+
+    def plateau(start: int, end: int) -> tuple[float, float] | None:
+        """Return the pitch's mean and spread, if a note is held there."""
+        if end - start <= 2 * transition:
+            return None
+        mass, total, squares = (moments[:, end - transition] - moments[:, start + transition]).tolist()
+        if mass < _LEAST_VOICED * (end - start - 2 * transition):
+            return None
+        return total / mass, max(0, squares / mass - (total / mass) ** 2) ** 0.5
+
+    frames = [0, *peaks.tolist(), len(weight)]
+    before, after = list(range(-1, len(frames))), list(range(1, len(frames) + 1))
+    scores = {}
+    for index in np.argsort(belief, kind="stable") + 1:
+        frame, score = frames[index], float(belief[index - 1])
+        left = plateau(max(frames[before[index]], frame - context), frame)
+        right = plateau(frame, min(frames[after[index]], frame + context))
+        if left and right:
+            step = np.interp(abs(left[0] - right[0]), _STEP_SEMITONES, (0, 1))
+            steady = np.interp(left[1] + right[1], _SPREAD_SEMITONES, (1, 0))
+            score += step_bonus * step * steady - repeat_penalty * (1 - step)
+        if score > threshold:
+            scores[frame] = score
+        else:
+            after[before[index]], before[after[index]] = after[index], before[index]
+    return scores
 
 
 def _spans(held: np.ndarray, start: int, limit: int, shortest: int, *, struck: bool) -> list[list[int]]:

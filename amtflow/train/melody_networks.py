@@ -1,22 +1,24 @@
-"""Train the networks of `method=melody` on synthetic performances.
+"""The recipe of the shipped `melody` model, which hears only synthetic performances."""
 
-python -m amtflow.train.melody_networks SOUNDFONT... -o MODEL.h5
-"""
-
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from amtflow.core.audio import Audio
 from amtflow.core.boundary_features import boundary_features
-from amtflow.core.dilated_network import DilatedNetwork
+from amtflow.core.dilated_network import DilatedNetwork, MelodyNetworks
 from amtflow.core.monophonic import DualSpectrogram
 from amtflow.core.notes import Notes
 from amtflow.core.pitch_candidates import described_candidates, excerpt, follow_pitch, relative_level
 from amtflow.train.backpropagation import fit, random_network
+from amtflow.train.soloists.phrasing import RATE, curve_times
+from amtflow.train.soloists.players import Instrument
+from amtflow.train.soloists.takes import random_take
 
 _DILATIONS = (1, 2, 4, 8, 16, 32, 1, 3, 9)
 _WIDTH = 64
+_TAKE_S = 10
 _ONSET_SPREAD_S = 0.015
 _BATCH_FRAMES, _BATCH_TAKES = 200, 12
 
@@ -28,6 +30,28 @@ class Example:
     spectra: DualSpectrogram
     notes: Notes
     pitch: np.ndarray
+
+
+def melody_networks(
+    instruments: Sequence[Instrument],
+    analyze: Callable[[Audio], DualSpectrogram],
+    *,
+    jump_cost: float,
+    takes: int,
+    steps: int,
+    seed: int,
+) -> MelodyNetworks:
+    """Fit the pitch network, and then the boundary network to the pitch as that one follows it, errors and all."""
+    rng = np.random.default_rng(seed)
+    examples = []
+    for stream in rng.spawn(takes):
+        take = random_take(stream, _TAKE_S, instruments)
+        spectra = analyze(Audio.of(take.samples, RATE))
+        pitch = np.interp(np.arange(len(spectra.rms)) * spectra.hop_s, curve_times(_TAKE_S), take.pitch)
+        examples.append(Example(spectra, take.notes, pitch))
+    network = fit_pitch(examples, rng, steps=2 * steps)
+    tables = [boundary_table(examples.pop(), network, jump_cost=jump_cost) for _ in range(takes)]
+    return MelodyNetworks(network, fit_boundaries(tables, rng, steps=steps))
 
 
 def fit_pitch(examples: Sequence[Example], rng: np.random.Generator, *, steps: int) -> DilatedNetwork:

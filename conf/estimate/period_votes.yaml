@@ -1,6 +1,4 @@
 variant: period_votes
-lowest_hz: 87  # F2; higher shuts out errors an octave low
-highest_hz: 784  # G5; higher admits whistling, and errors an octave high
 tolerance: 0.02  # the share by which periods may differ and still agree; higher finds pitch in rougher sound
 min_votes: 4  # of 36, less a penalty; higher calls more frames unvoiced
 average_s: 0.02  # estimates are averaged this long; higher steadies them, and flattens vibrato

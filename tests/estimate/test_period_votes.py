@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import freqz
 
-from amtflow.analyze.wave_extrema import low_pass
+from amtflow.analyze.pulse_periods import low_pass
 from amtflow.core.audio import Audio
 from amtflow.estimate.period_votes import average_frames
 from tests.helpers import RATE, pipeline

@@ -38,6 +38,7 @@ def random_tune(
     """Return phrases in which each note lasts until the next begins."""
     weights = _INTERVAL_WEIGHTS * np.where(_INTERVALS > 2, log_uniform(rng, 0.3, 4), 1)
     weights[0] *= rng.choice([0.15, 0.6, 1.3])
+    weights[1] *= rng.choice([1, 1, 1, 4])  # chromatic lines
     rows, time, pitch = [], rng.uniform(0.1, 0.8), rng.uniform(lowest, highest)
     while time < seconds - 0.5:
         length = np.clip(beat_s * rng.choice(_LENGTHS) * rng.uniform(0.88, 1.12), shortest_s, 3)

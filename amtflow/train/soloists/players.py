@@ -96,18 +96,20 @@ def play(rng: np.random.Generator, seconds: float, instrument: Instrument) -> Ta
     glide_s, looseness = log_uniform(rng, 0.02, 0.11), rng.uniform(0, 0.7) ** 2
     slid = gliding_pitch(rng, tune, time, tune.onset, glide_s=glide_s, looseness=looseness)
     sliding = instrument.slides and rng.random() < 0.6
-    level_db = rng.uniform(1, 5) * wander(rng, time, 0.8) + rng.uniform(0, 1) * wander(rng, time, 0.1)
+    level_db = rng.uniform(0, 7) * wander(rng, time, 3) + rng.uniform(1, 4) * wander(rng, time, 0.8)
+    level_db += rng.uniform(0, 1) * wander(rng, time, 0.1)
     # A flute's vibrato is mostly one of breath, which moves the upper partials most.
     tremolo = shake * (depth > 0) * rng.choice([0, rng.uniform(0, 2), rng.uniform(1, 4.5)])
     level_db += tremolo
     bright_db = rng.uniform(0, 1.5) * tremolo + rng.uniform(0, 3) * wander(rng, time, 0.25)
 
     joined = np.r_[False, tune.onset[1:] == tune.offset[:-1]]
-    slur = joined & (np.diff(tune.pitch, prepend=0) != 0) & (rng.random(len(tune)) < rng.choice([0.1, 0.5, 0.9]))
+    slur = joined & (np.diff(tune.pitch, prepend=0) != 0) & (rng.random(len(tune)) < rng.choice([0.1, 0.6, 0.95]))
     gap_s = log_uniform(rng, 0.01, 0.09) * rng.lognormal(0, 0.4, len(tune))
     offset = tune.offset - np.minimum(gap_s, 0.4 * tune.duration) * np.r_[(joined & ~slur)[1:], False]
     fade_s, release_s = log_uniform(rng, 0.015, 0.08), log_uniform(rng, 0.025, 0.12)
     hesitancy, brilliance = rng.choice([0, 0.2, 0.8]), rng.choice([0, 0.5, 1.5])
+    unevenness_db, key = rng.choice([0.5, 2, 3.5]), 0.0
     samples, truth = np.zeros(round(seconds * RATE), np.float32), np.full(len(time), np.nan)
     for index, (onset, end, target) in enumerate(zip(tune.onset, offset, tune.exact_pitch, strict=True)):
         closing_s = fade_s if index + 1 < len(tune) and slur[index + 1] else release_s
@@ -117,10 +119,12 @@ def play(rng: np.random.Generator, seconds: float, instrument: Instrument) -> Ta
         age = time[span] - onset
         settling = rng.normal(0, 0.2) * np.exp(-np.maximum(age, 0) / 0.04)
         pitch = bend[span] + (slid[span] if sliding else target + rng.normal(0, 0.06) + settling)
-        swell_db = rng.normal(0, 2.5) + rng.normal(0, 2.5) * age / (end - onset + 0.2)
+        swell_db = unevenness_db * (rng.normal() + rng.normal() * age / (end - onset + 0.2))
         gain = 10 ** ((level_db[span] + swell_db) / 20) * ease(age / opening_s + 1 / 3)
         gain *= 1 - ease((time[span] - end) / closing_s + 0.4)
-        tone = _resampled(instrument, target + rng.normal(0, 1), pitch, rng.uniform(0.1, 0.4) if slur[index] else 0)
+        if not slur[index] or abs(key - target) > 3:  # a slur to a near note keeps its timbre
+            key = target + rng.normal(0, 1)
+        tone = _resampled(instrument, key, pitch, rng.uniform(0.1, 0.4) if slur[index] else 0)
         if not slur[index] and rng.random() < hesitancy:
             gain *= 10 ** (-rng.uniform(5, 18) / 20 * (1 - ease(age / min(rng.uniform(0.06, 0.35), end - onset))))
             scratch = np.exp(-np.maximum(age, 0) / rng.uniform(0.02, 0.08)) * rng.uniform(0, 0.5)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.train.augment import coloured_noise, filtered, random_equaliser, room_response
+from amtflow.train.augment import coloured_noise, filtered, pick, random_equaliser, room_response
 from amtflow.train.soloists.phrasing import RATE, Take, curve_times, log_uniform, per_sample, random_tune, wander
 from amtflow.train.soloists.players import Instrument, invented_instrument, oscillate, play
 from amtflow.train.soloists.voice import sing
@@ -39,7 +39,7 @@ def _perform(rng: np.random.Generator, seconds: float, kind: str, instruments: S
     if kind == "synthesiser":
         return oscillate(rng, seconds)
     if kind == "sampled":
-        return play(rng, seconds, instruments[rng.integers(len(instruments))])
+        return play(rng, seconds, pick(instruments, rng))
     return play(rng, seconds, invented_instrument(rng, whistle=kind == "whistle"))
 
 

@@ -173,7 +173,7 @@ def _between(start: Phone, end: Phone, share: float) -> Phone:
 
 
 def _timed(states: list[tuple[float, Phone]], start: float, end: float) -> list[tuple[float, Phone]]:
-    keys = []
+    keys: list[tuple[float, Phone]] = []
     for share, phone in states:
         until = start + share * (end - start) if not keys else end
         keys += [(start, phone), (until, phone)]
