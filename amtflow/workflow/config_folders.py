@@ -34,7 +34,7 @@ def config_files() -> Files:
 
 
 def _group(folder: Path) -> dict[str, Path]:
-    paths = (*folder.glob("*.yml"), *folder.glob("*.yaml"))
+    paths = (path for path in sorted(folder.glob("*"), reverse=True) if path.suffix.lower() in (".yaml", ".yml"))
     return {path.stem: path for path in paths if _NAME.fullmatch(path.stem)}
 
 

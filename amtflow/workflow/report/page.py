@@ -2,6 +2,7 @@
 
 import math
 from base64 import b64encode
+from collections import Counter
 from itertools import combinations, islice
 from pathlib import Path
 
@@ -24,12 +25,16 @@ def write_page(results: Results, versions: dict[str, str], path: Path) -> None:
     environment.filters |= {"figure": _figure, "spell": spell, "base64": lambda data: b64encode(data).decode()}
     ranked = results.ranked
     scored = ranked[0].estimates[""].size > 0
+    labelled = [item for item in results.plan.recordings if item.truth]
+    learned = {file.sha256 for file in results.plan.sources.files.values()}
     page = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         plan=results.plan,
         corpus=Path(results.plan.sources.corpus).name,
         minutes=sum(item.audio.duration_s for item in results.plan.recordings) / 60,
         ranked=ranked,
         scored=scored,
+        other_splits=Counter(i.split or "no split" for i in labelled if i.split not in results.plan.splits),
+        trained_on=sum(item.audio.sha256 in learned for item in labelled),
         metric=METRIC,
         columns=[name for name in results.metrics if name in _COLUMNS or name.endswith("_rating")],
         note_ends=sorted({note_end(outcome) for outcome in ranked}),
