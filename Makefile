@@ -1,11 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+RUNTIME := $(VENV)/.runtime
 READY := $(VENV)/.installed
 
 .PHONY: demo test test-slurm lint
 
-demo: $(READY)  ## Train on, transcribe and score the shipped corpus
+demo: $(RUNTIME)  ## Train on, transcribe and score the shipped corpus
 	$(BIN)/amtflow run
 
 test: $(READY)
@@ -20,7 +21,11 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-$(READY): pyproject.toml
+$(RUNTIME): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(READY): $(RUNTIME)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
