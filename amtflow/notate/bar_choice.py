@@ -11,6 +11,7 @@ from amtflow.notate.onsets import Onsets
 from amtflow.notate.ticks import QUARTER, bar_ticks, plain, units
 
 _AGREEMENT, _ACCENT, _REPETITION, _HARMONY = 15.0, 13.0, 4.0, 10.0
+_EMPTY_BAR_LINE_COST = 4.0  # times the share of bars that no note starts
 _LONG_VALUES_COST = 4.0  # a tune is not written mostly in dotted quarters or half notes
 
 
@@ -29,6 +30,7 @@ def merit(path: Path, metres: Sequence[Metre], notes: Notes, onsets: Onsets, dow
         + _ACCENT * believed.sum() / max(len(believed), 1)
         + _REPETITION * _likeness(notes, onsets, ticks, 2 * bar)
         + _HARMONY * (np.mean(spreads[1:]) - spreads[0])
+        - _EMPTY_BAR_LINE_COST * max(1 - len(believed) * bar / max(ticks[-1], 1), 0)
         - _LONG_VALUES_COST * (np.median(path.step) > QUARTER)
     )
 

@@ -34,7 +34,7 @@ _IN_TRIAD = (_DEGREE == 0) | (_DEGREE == 7) | (4 - _MINOR == _DEGREE)
 _SIGNATURE = (7 * (_TONIC + 3 * _MINOR) + 6) % 12 - 6
 _CHORD_TONES = np.array([1, -1, -0.6, 0.5, 0.6, -0.6, -0.1, 0.7, -0.7, -0.4, 0.3, -0.7])
 
-_SIGNATURE_COST, _KEY_COST, _ROOT_COST = 30.0, 4.0, 0.4
+_SIGNATURE_COST, _KEY_COST, _ROOT_COST = 42.0, 4.0, 0.4
 _OPENING_NOTES = 40
 
 
@@ -52,7 +52,8 @@ def find_keys(notes: Notes, start: np.ndarray, timeline: Timeline) -> list[Key]:
     scores[0] -= 0.15 * np.abs(_SIGNATURE)
     path = sticky_path(scores, _SIGNATURE_COST)
     # Of two signatures that sound alike, take the one nearer to the rest of the piece.
-    fifths = _SIGNATURE[path]
+    # Failing that, six flats are the habit of the piano, and six sharps that of music within a harpsichord's compass.
+    fifths = np.where((_SIGNATURE[path] == -6) & (np.ptp(pitch) <= 50), 6, _SIGNATURE[path])
     if (certain := np.abs(fifths) < 5).any():
         nearer = _nearest(7 * fifths, fifths[certain].mean() * np.ones(1))
         fifths = np.where(np.abs(nearer) <= 7, nearer, fifths)
@@ -75,7 +76,7 @@ def spell(notes: Notes, start: np.ndarray, timeline: Timeline, keys: list[Key]) 
     cost = np.abs(options - centre[:, None]) + 0.25 * np.abs(options - root[:, None] - 1.5)
     for semitone in (1, -1):
         resolves = _followed_by(pitch, start, semitone)[:, None]
-        cost -= 3.0 * (resolves & (options == _nearest(pitch + semitone, centre)[:, None] + 5 * semitone))
+        cost -= 4.0 * (resolves & (options == _nearest(pitch + semitone, centre)[:, None] + 5 * semitone))
     cost += 1.5 * ((options > 12) | (options < -8)) + 99 * ((options > 19) | (options < -15))
     cost -= 2.0 * (np.abs(options - signature[beat, None] - 2) <= 3)
     return options[np.arange(len(pitch)), cost.argmin(axis=1)]

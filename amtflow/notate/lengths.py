@@ -12,6 +12,7 @@ from amtflow.notate.sequences import shifted
 from amtflow.notate.ticks import QUARTER
 
 _LATER_ONSETS = 8
+_SECOND_VOICE_COST = 0.7  # in log probability, for holding a note past the next onset of its staff
 _CHUNK = 4096  # notes scored at a time
 
 
@@ -99,18 +100,24 @@ def likely_lengths(notes: Placed, network: Network) -> tuple[np.ndarray, np.ndar
     logits = np.concatenate([network(features[at : at + _CHUNK])[..., 0] for at in range(0, len(features), _CHUNK)])
     # A note that was held far longer than any in the training data must not be cut to a plain value.
     logits -= 4 * np.maximum(np.log(notes.played[:, None] / (lengths + 2 * notes.bar[:, None])), 0)
+    logits -= _SECOND_VOICE_COST * (lengths > _gaps(notes)[:, None])
     return lengths, log_softmax(np.where(lengths > 0, logits, -np.inf))
 
 
 def stated_lengths(notes: Placed) -> tuple[np.ndarray, np.ndarray]:
     """Return the same for notes from a sequencer, which plays each for its whole length or a little less."""
+    units = np.array([QUARTER, 24, 16, 12, 8, 6, 3])
+    ends = np.ceil((notes.in_bar + notes.played * 0.97)[:, None] / units) * units
+    lengths = np.c_[_gaps(notes), ends - notes.in_bar[:, None]].astype(int)
+    fill = np.log(notes.played[:, None] / lengths)
+    return lengths, -np.abs(fill) * np.where(fill > 0, 40, 20) - [0, 3, 4, 7, 6, 9, 8, 12]
+
+
+def _gaps(notes: Placed) -> np.ndarray:
+    """Return the ticks from each note to the next onset of its staff, which are very many for the last."""
     gap = np.zeros(len(notes.start), int)
     for staff in np.unique(notes.staff):
         starts = notes.start[notes.staff == staff]
-        times = np.r_[np.unique(starts), starts.max() + 10**6]
+        times = np.r_[np.unique(starts), starts.max() + 10**9]
         gap[notes.staff == staff] = times[np.searchsorted(times, starts) + 1] - starts
-    units = np.array([QUARTER, 24, 16, 12, 8, 6, 3])
-    ends = np.ceil((notes.in_bar + notes.played * 0.97)[:, None] / units) * units
-    lengths = np.c_[gap, ends - notes.in_bar[:, None]].astype(int)
-    fill = np.log(notes.played[:, None] / lengths)
-    return lengths, -np.abs(fill) * np.where(fill > 0, 40, 20) - [0, 3, 4, 7, 6, 9, 8, 12]
+    return gap

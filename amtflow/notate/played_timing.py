@@ -13,12 +13,14 @@ from amtflow.notate.fitted import Fitted
 from amtflow.notate.hints import Hints
 from amtflow.notate.network import log_softmax
 from amtflow.notate.onsets import JOINED, ORNAMENT, OUTPUTS, Onsets, onset_features
+from amtflow.notate.sequences import window_sum
 from amtflow.notate.ticks import QUARTER, bar_ticks, plain
 from amtflow.notate.timeline import Timeline, Timing, extended
 
 _METRES = [Metre(4, 4), Metre(3, 4), Metre(2, 4), Metre(6, 8), Metre(3, 8), Metre(9, 8), Metre(12, 8)]
 _CUT_TIME_QUARTER_S = 0.33  # 4/4 that is quicker than this is counted in two
 _THREE_EIGHT_BAR_S = 0.9  # 3/8 that is slower than this is written in 3/4
+_TRIPLET_REACH = 12  # beats
 _SPREAD_CHORD_S = 0.35
 _PLACED_DOUBT, _LOOSE_DOUBT_S = 2.0, 0.05
 
@@ -41,6 +43,7 @@ def played_timing(notes: Notes, onsets: Onsets, fitted: Fitted, hints: Hints) ->
     end = ticks[-1] + (notes.end_s - seconds[-1]) / tick_s[-1] + QUARTER
     timeline = Timeline.of(changes, end, partial(extended, known=ticks, values=seconds, slopes=tick_s[[0, -1]]))
 
+    ticks = _without_stray_triplets(ticks, timeline)
     before = np.searchsorted(path.onset, np.arange(len(onsets)), side="right") - 1
     joined = (logs["kind"][:, JOINED] > logs["kind"][:, ORNAMENT]) & (
         onsets.seconds - seconds[before] < _SPREAD_CHORD_S
@@ -62,6 +65,17 @@ def _candidates(hints: Hints) -> tuple[list[Metre], list[int] | None]:
 
 def _section_starts(path: Path) -> np.ndarray:
     return np.flatnonzero(np.diff(path.metre, prepend=-1))
+
+
+def _without_stray_triplets(ticks: np.ndarray, timeline: Timeline) -> np.ndarray:
+    """Long-short with no full triplet anywhere near is a lazily played dotted rhythm, and short-long a snap."""
+    beat = timeline.beat_of(ticks)
+    span = np.diff(timeline.beats)[beat]
+    thirds = np.where(span % 9 > 0, 3 * (ticks - timeline.beats[beat]) / span, 0)
+    size = np.bincount(beat, thirds > 0)[beat]
+    nearby = window_sum((size > 1) & (ticks % 3 > 0), beat, -_TRIPLET_REACH, _TRIPLET_REACH)
+    stray = np.isin(thirds, (1, 2)) & (size == 1) & (nearby == 0)
+    return ticks + stray * (2 * thirds - 3) * span / 12
 
 
 def _as_written(metre: Metre, tick_s: np.ndarray, hints: Hints) -> Metre:

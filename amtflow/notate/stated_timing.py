@@ -12,7 +12,7 @@ from amtflow.notate.onsets import Onsets
 from amtflow.notate.ticks import QUARTER, bar_ticks
 from amtflow.notate.timeline import Timeline, Timing, extended
 
-_EXACT_TICKS = 0.3
+_EXACT_TICKS, _PLAYED_TICKS = 0.3, 3.0  # how far from the grid a sequencer and a player put a note
 
 
 def stated_timing(notes: Notes, onsets: Onsets, hints: Hints) -> Timing | None:
@@ -40,7 +40,7 @@ def stated_timing(notes: Notes, onsets: Onsets, hints: Hints) -> Timing | None:
     timeline = Timeline.of(changes, end + shift + QUARTER, seconds_at)
     if not exact:
         start = np.interp(onsets.seconds, grid.seconds, ticks)[onsets.of_note]
-    doubt = np.full(len(notes), _EXACT_TICKS if exact else 0.03 / np.median(timeline.tick_s()))
+    doubt = np.full(len(notes), _EXACT_TICKS if exact else _PLAYED_TICKS)
     return Timing(timeline, np.maximum(start + shift, 0), np.zeros(len(notes), bool), doubt, stated=True)
 
 

@@ -76,6 +76,11 @@ def into_voices(stems: list[Stem], pitch: list[int], *, single: bool) -> list[li
             if line and (single or any(pitch[note] in struck for note in line[-1].notes)):
                 line[-1].end = min(line[-1].end, tick)
         held = [line for line in lines if line and line[-1].end > tick]
+        if len(held) == 1 and all(lines):
+            # Voices do not cross: if the free one would have to, the held note gives way.
+            kept, free = held[0], lines[held[0] is lines[0]]
+            if (height(new[0]) - height(kept[-1])) * (height(free[-1]) - height(kept[-1])) < 0:
+                kept[-1].end, held = tick, []
         if not held:
             close_passage()
         if len(new) == 2 and (single or held):
