@@ -1,5 +1,7 @@
 """Convolutional basis pursuit denoising by ADMM in the frequency domain (Cogliati 2018, 3.2)."""
 
+from itertools import product
+
 import numpy as np
 from scipy import fft
 
@@ -9,8 +11,10 @@ _ROUND = 15  # iterations between tests of convergence
 # Each atom has its own ADMM penalty, λ over its soft threshold. Thresholds set only the speed: they work best in
 # proportion to the atom's activation, and these suit samples up to 1.
 _FIRST_THRESHOLD = 0.04  # for the strongest expected atom
-_THRESHOLD_PER_NORM = 0.02
-_THRESHOLD_RANGE = (0.0007, 0.1)
+_THRESHOLD_PER_NORM = 0.03
+_THRESHOLD_RANGE = (0.001, 0.05)
+_WEAK_SHARE = 0.3  # of the highest threshold
+_WEAK_EVERY = 2
 
 
 def solve_sparse_code(
@@ -19,8 +23,9 @@ def solve_sparse_code(
     """Minimise ½ ‖Σ dₘ * xₘ − s‖² + λ Σ ‖xₘ‖₁, where * is circular convolution and λ is `sparsity`.
 
     `spectra` holds the real FFTs of the atoms dₘ, of norm 1, at the signal's length. `expected` guesses each atom's
-    strength from 0 to 1: a good guess saves iterations, and no guess changes the minimum. The result x is float32,
-    shaped (atoms, samples). It stops when a round of iterations changes the objective by under `tolerance` of itself.
+    strength from 0 to 1: a good guess, in falling order, saves time, and no guess changes the minimum.
+    The result x is float32, shaped (atoms, samples). The search stops when a round of iterations changes the
+    objective by under `tolerance` of itself.
     """
     target = fft.rfft(signal.astype(np.float32))
     code, dual = np.zeros((2, len(spectra), len(signal)), np.float32)
@@ -50,20 +55,28 @@ def _iterate(
     # Meanwhile `code` is in units of the threshold and has the dual added, so soft thresholding is only a clip.
     code /= threshold
     code += dual
-    for _ in range(count):
-        # By Sherman and Morrison, the least-squares step is one division for each frequency.
-        misfit = target.copy()
-        for part in _parts(spectra):
-            heard = fft.rfft(code[part] - 2 * dual[part])
-            heard *= scaled[part]
-            misfit -= heard.sum(axis=0)
-        misfit *= gain
-        for part in _parts(spectra):
+    parts = _parts(spectra)
+
+    def sound_of(part: slice) -> np.ndarray:
+        sounds = fft.rfft(code[part] - 2 * dual[part])
+        sounds *= scaled[part]
+        return sounds.sum(axis=0)
+
+    heard = [sound_of(part) for part in parts]
+    misfit = target - sum(heard)
+    strong = [threshold[part].max() >= _WEAK_SHARE * threshold.max() for part in parts]
+    # Each part sees the updates before it at once, and weak atoms need a turn only now and then.
+    for iteration, (index, part) in product(range(count), enumerate(parts)):
+        if strong[index] or (iteration + index) % _WEAK_EVERY == 0:
             rows, clipped = code[part], dual[part]
-            rows += fft.irfft(mirrored[part] * misfit, rows.shape[1])
+            # By Sherman and Morrison, the least-squares step is one division for each frequency.
+            rows += fft.irfft(mirrored[part] * (misfit * gain), rows.shape[1])
             clipped *= _RELAXATION
             rows -= clipped
             np.clip(rows, -1, 1, out=clipped)
+            misfit += heard[index]
+            heard[index] = sound_of(part)
+            misfit -= heard[index]
     code -= dual
     code *= threshold
 

@@ -75,12 +75,13 @@ class KeyFinder:
         self._gram = self._templates @ self._templates.T
 
     def sounding(self, signal: np.ndarray, share: float) -> tuple[np.ndarray, np.ndarray]:
-        """Return the atoms that reach `share` of the greatest strength, and their shares. Noise alone has none."""
+        """Return the atoms down to `share` of the strongest, in order, and their shares. Noise alone has none."""
         magnitude = self._magnitudes(signal)
         magnitude = magnitude[has_tone(magnitude)]
         correlation = np.sqrt(magnitude) @ self._templates.T
         strength = solve_nnls(self._gram, correlation, iterations=_NNLS_ITERATIONS).max(axis=0, initial=0)
-        keys = np.flatnonzero((strength >= share * strength.max()) & strength.any())
+        count = np.count_nonzero(strength >= share * strength.max()) if strength.any() else 0
+        keys = np.argsort(-strength, kind="stable")[:count]
         return keys, strength[keys] / strength.max()
 
     def _magnitudes(self, samples: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ from amtflow.core.audio import Audio
 from amtflow.core.convolution import objective, solve_sparse_code
 from amtflow.core.sources import IsolatedNote, IsolatedNotes
 from amtflow.core.waveforms import WaveformDictionary
+from amtflow.estimate import note_lengths
 from amtflow.estimate.sparse_code import KeyFinder, faded_window
 from amtflow.evaluate.note_metrics import note_metrics
 from amtflow.io.sources import read_source
@@ -88,8 +89,6 @@ def robustness(data):
 
 
 def lengths(data):
-    from amtflow.estimate import note_lengths
-
     # Every row starts from the same onsets, which are nearly all of the cost.
     find_onsets = note_lengths.sparse_code = cache(note_lengths.sparse_code)
     steps, trained = pipeline("method=cogliati"), model(data, "cogliati")
@@ -104,7 +103,7 @@ def lengths(data):
     for name, words in variants.items():
         estimate = pipeline("method=cogliati", "estimate=note_lengths", *words).estimate
         results[name] = [(truth, estimate(frames, model=trained)) for truth, frames in sounds]
-    settings = {name: steps.estimate.settings[name] for name in steps.estimate.variant.settings}
+    settings = steps.estimate.settings
     results["Fixed 100 ms"] = [
         (t, find_onsets(frames, trained[WaveformDictionary], **settings)) for t, frames in sounds
     ]
@@ -145,7 +144,7 @@ def solver(data):
         their_objective = objective(signal, fft.rfft(atoms, size), theirs, sparsity=sparsity)
         row = [Path(audio.name).stem, f"{their_s:.1f}"]
         for key_share, iterations, tolerance in [
-            (0, 1000, 0.01),
+            (0, 1000, 0.007),
             (settings["key_share"], settings["iterations"], settings["tolerance"]),
         ]:
             started = time.process_time()
