@@ -37,7 +37,6 @@ class NoteScorer(AcousticPart):
     verify: Perceptron  # is it a note, given the others around it?
     release: Perceptron  # is its key released now, if not before?
     pedal: Perceptron | None  # is the sustain pedal down?
-    stride: int  # frames in one step of the inputs' time offsets; soft attacks need more
     lag_s: float = 0.0  # how much later than its labels the calibrated instrument sounds
 
 

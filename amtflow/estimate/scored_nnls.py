@@ -20,9 +20,7 @@ def scored_nnls(
     frames: PitchSpectrogram, templates: Templates, scorer: NoteScorer, *, pca_variance: Share, iterations: Count
 ) -> NoteCandidates:
     rows, pedals = [], []
-    for scene, origin, own in scenes(
-        frames, templates, stride=scorer.stride, pca_variance=pca_variance, iterations=iterations
-    ):
+    for scene, origin, own in scenes(frames, templates, pca_variance=pca_variance, iterations=iterations):
         onsets = verify_onsets(scene, screen_onsets(scene, scorer.screen, scorer.refine), scorer.verify)
         onsets = onsets[onsets.belief > KEPT_BELIEF]
         pedal = pedal_belief(scene, onsets, scorer.pedal)

@@ -60,7 +60,7 @@ def instrument(
         examples += [(analyze(copy.audio), copy.notes) for copy in varied_copies(recordings, rng, copies=copies)]
     templates = with_basis(spectra, templates.power)
     if examples:
-        trainer = ScorerTrainer(templates, solver, scorer.stride, epochs, learning_rate, _BATCH, rng, base=scorer)
+        trainer = ScorerTrainer(templates, solver, epochs, learning_rate, _BATCH, rng, base=scorer)
         scorer = replace(trainer.fit(examples), lag_s=scorer.lag_s)
     return [templates, scorer]
 

@@ -49,10 +49,10 @@ class Truth:
         note = order[np.searchsorted((line[order][:-1] + line[order][1:]) / 2, place)]
         return note, line[note] - place
 
-    def hits(self, onsets: Onsets, reach: float) -> tuple[np.ndarray, np.ndarray]:
+    def hits(self, onsets: Onsets) -> tuple[np.ndarray, np.ndarray]:
         """Return each onset's nearest true note, and whether it is the likeliest onset within reach of that note."""
         note, later = self.nearest(onsets.time, onsets.key)
-        close = np.flatnonzero(np.abs(later) <= reach)
+        close = np.flatnonzero(np.abs(later) <= _HIT_FRAMES)
         close = close[np.argsort(-onsets.belief[close], kind="stable")]
         hit = np.zeros(len(note), bool)
         hit[close[np.unique(note[close], return_index=True)[1]]] = True
@@ -65,7 +65,6 @@ class ScorerTrainer:
 
     templates: Templates
     solver: dict[str, Any]
-    stride: int
     epochs: float
     learning_rate: float
     batch: int
@@ -78,18 +77,18 @@ class ScorerTrainer:
         screen, refine = self.fit_peaks(some)
         verify = self.fit_verify(examples, screen, refine)
         pedal, release = self.fit_ends(some, screen, refine, verify)
-        return NoteScorer(screen, refine, verify, release, pedal, self.stride)
+        return NoteScorer(screen, refine, verify, release, pedal)
 
     def fit_peaks(self, examples: Sequence[Example]) -> tuple[Perceptron, Perceptron]:
         peaks, notes = [], []
         for scene, truth in self._scenes(examples):
             frame, key = scene.peaks()
             note, later = truth.nearest(frame, key)
-            near = np.abs(later) <= _NEAR_PEAK_FRAMES * self.stride
+            near = np.abs(later) <= _NEAR_PEAK_FRAMES
             features = peak_features(scene, frame, key).astype(np.float16)
             force = (truth.velocity[note[near]] - onset_inputs.VELOCITY_CENTRE) / onset_inputs.VELOCITY_UNIT
             peaks.append((features, near))
-            notes.append((features[near], np.column_stack([later[near] / self.stride, force]).astype(np.float32)))
+            notes.append((features[near], np.column_stack([later[near], force]).astype(np.float32)))
         if sum(len(features) for features, _ in notes) < _FEWEST_NOTES:
             raise InputError("too few labelled notes can be heard. Give more audio, and check that its labels fit it.")
         return self._fit("screen", peaks, 0.6), self._fit("refine", notes, 3)
@@ -99,7 +98,7 @@ class ScorerTrainer:
         for scene, truth in self._scenes(examples):
             onsets = screen_onsets(scene, screen, refine)
             features = Surroundings(scene, onsets).features(onsets)
-            rows.append((features.astype(np.float16), truth.hits(onsets, _HIT_FRAMES * self.stride)[1]))
+            rows.append((features.astype(np.float16), truth.hits(onsets)[1]))
         return self._fit("verify", rows, 1)
 
     def fit_ends(
@@ -123,7 +122,7 @@ class ScorerTrainer:
 
     def _release_rows(self, scene: Scene, truth: Truth, onsets: Onsets, pedal: Perceptron | None) -> Rows:
         course = Course(scene, onsets, pedal_belief(scene, onsets, pedal))
-        note, hit = truth.hits(onsets, _HIT_FRAMES * self.stride)
+        note, hit = truth.hits(onsets)
         onsets = onsets[hit]
         last = np.clip(np.searchsorted(AGES, truth.end[note[hit]] - onsets.time) - 1, 0, len(AGES) - 2)
         row, cell = np.nonzero(np.arange(len(AGES)) <= last[:, None])
@@ -131,7 +130,7 @@ class ScorerTrainer:
 
     def _scenes(self, examples: Iterable[Example]) -> Iterator[tuple[Scene, Truth]]:
         for frames, notes in examples:
-            for scene, origin, _ in scenes(frames, self.templates, stride=self.stride, **self.solver):
+            for scene, origin, _ in scenes(frames, self.templates, **self.solver):
                 start, end, pedal = (
                     times / frames.hop_s - origin for times in (notes.onset, notes.offset, notes.pedal)
                 )

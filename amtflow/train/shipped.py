@@ -1,20 +1,26 @@
 """The recipes of the shipped `piano` and `ensemble` models. docs/models.md lists their sources and licences."""
 
+import logging
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from amtflow.core.audio import Audio
+from amtflow.core.model import ModelPart
 from amtflow.core.notes import Notes
 from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.core.priors import POOLED
-from amtflow.core.sources import IsolatedNotes
+from amtflow.core.sources import IsolatedNotes, LabelledRecording
 from amtflow.io.soundfont import render_keys
-from amtflow.train.synthesis.clips import Orchestra
+from amtflow.train.scorer import ScorerTrainer
+from amtflow.train.synthesis.clips import CLIP_S, Orchestra, ensemble_clip, piano_clip
 from amtflow.train.synthesis.sampler import RATE, Bank
-from amtflow.train.templates import note_spectra
+from amtflow.train.templates import note_spectra, with_basis
 
 FLUID, MUSESCORE, TIMGM, CSOUND = "FluidR3_GM.sf2", "MuseScore_General_Full.sf2", "TimGM6mb.sf2", "sf_GMbank.sf2"
 
@@ -28,11 +34,49 @@ _SUSTAINED = {
 }
 _PLUCKED = {24: (40, 84), 25: (40, 84), 26: (40, 84), 27: (40, 84), 32: (28, 60), 46: (30, 98), 6: (29, 89)}
 _GUITARS = (24, 25)
+_POWER = 0.4  # of the magnitudes; at 0.6, loud partials hide the low notes
+_EPOCHS, _LEARNING_RATE, _BATCH = 5, 1e-3, 512
 _PERIODS = {
     "baroque": ("bach",),
     "classical": ("haydn", "mozart", "beethoven"),
     "romantic": ("schubert", "chopin", "schumann", "liszt", "balakirev", "debussy", "ravel"),
 }
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The instruments that the templates average, a maker of clips, and how much of them to learn from."""
+
+    banks: Sequence[Bank]
+    clip: Callable[[np.random.Generator], LabelledRecording]
+    attack_s: float  # templates are taken this much later than a piano's
+    hours: float
+    small_hours: float  # for all perceptrons but the verifier
+
+
+def piano_recipe(soundfonts: Path, recorded: IsolatedNotes, performances: Sequence[Notes]) -> Recipe:
+    banks = piano_banks(soundfonts, recorded)
+    return Recipe(banks, partial(piano_clip, banks, performances), attack_s=0, hours=15, small_hours=5)
+
+
+def ensemble_recipe(soundfonts: Path, performances: Sequence[Notes]) -> Recipe:
+    players = orchestra(soundfonts)
+    banks = [*players.sustained, *dict.fromkeys(players.plucked)]
+    return Recipe(banks, partial(ensemble_clip, players, performances), attack_s=0.08, hours=8, small_hours=3)
+
+
+def fit_recipe(
+    recipe: Recipe, analyze: Callable[[Audio], PitchSpectrogram], solver: dict[str, Any], *, seed: int
+) -> list[ModelPart]:
+    """Train templates and scorer from nothing."""
+    templates = with_basis(mean_spectra(recipe.banks, analyze, _POWER, recipe.attack_s), _POWER)
+    count, small = (round(hours * 3600 / CLIP_S) for hours in (recipe.hours, recipe.small_hours))
+    logging.getLogger(__name__).info("Playing %d clips", count)
+    clips = (recipe.clip(np.random.default_rng([seed, index])) for index in range(count))
+    examples = [(analyze(clip.audio), clip.notes) for clip in clips]
+    rng = np.random.default_rng(seed)
+    trainer = ScorerTrainer(templates, solver, _EPOCHS, _LEARNING_RATE, _BATCH, rng, small_examples=small)
+    return [templates, trainer.fit(examples)]
 
 
 def piano_banks(soundfonts: Path, recorded: IsolatedNotes) -> list[Bank]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from amtflow.core.errors import ConfigError
-from amtflow.core.model import AcousticPart, Model
+from amtflow.core.model import AcousticPart, Model, ModelPart
 from amtflow.core.notes import Notes
 from amtflow.core.sources import Source
 from amtflow.workflow.pipeline import Pipeline
@@ -35,9 +35,11 @@ def train_model(pipeline: Pipeline, source: Source, base: Model, genres: dict[st
         raise ConfigError(f"train={step.variant.name} cannot learn from {type(source).__name__}. Give isolated notes.")
     offered = {"source": source, "base": base, **borrowed_steps(pipeline)}
     fitted = step(*(offered[name] for name in step.variant.inputs))
-    analysis = pipeline.analyze.describe()
-    model = Model().updated(
-        *(base[kind] for kind in pipeline.parts if kind in base),
-        *(replace(part, analysis=analysis) if isinstance(part, AcousticPart) else part for part in fitted),
-    )
+    model = Model().updated(*(base[kind] for kind in pipeline.parts if kind in base), *stamped(pipeline, fitted))
     return model.updated(count_priors(genres)) if genres else model
+
+
+def stamped(pipeline: Pipeline, parts: list[ModelPart]) -> list[ModelPart]:
+    """Record in each acoustic part the analyze settings that it fits."""
+    analysis = pipeline.analyze.describe()
+    return [replace(part, analysis=analysis) if isinstance(part, AcousticPart) else part for part in parts]

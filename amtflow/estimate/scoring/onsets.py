@@ -55,17 +55,16 @@ def register_features(key: np.ndarray) -> np.ndarray:
 
 def peak_features(scene: Scene, frame: np.ndarray, key: np.ndarray) -> np.ndarray:
     """Describe each place by its own key's course, its related keys, and the spectrum at its partials."""
-    step = scene.stride
     return np.hstack(
         [
-            scene.held.patch(frame, key, step * np.array([-16, -10, -7, -5, -3, -1, 1, 3, 5, 7, 10, 16])),
-            scene.held.patch(frame, key, [-4 * step, 4 * step], _RELATED_KEYS),
-            scene.struck.patch(frame, key, step * np.array([-8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 8])),
+            scene.held.patch(frame, key, [-16, -10, -7, -5, -3, -1, 1, 3, 5, 7, 10, 16]),
+            scene.held.patch(frame, key, [-4, 4], _RELATED_KEYS),
+            scene.struck.patch(frame, key, [-8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 8]),
             scene.struck.patch(frame, key, [0], _RELATED_KEYS),
-            scene.fine.patch(frame, key, step * np.array([-4, 3, 8]), _NEAR_PARTIAL_BINS),
-            scene.quick.patch(frame, key, step * np.array([-5, -3, -2, -1, 0, 1, 2, 3, 5]), PARTIAL_KEYS),
-            around(scene.overall[:, 2:5], frame, step * np.arange(-3, 4)),
-            around(scene.overall[:, :2], frame, [-3 * step, 2 * step]),
+            scene.fine.patch(frame, key, [-4, 3, 8], _NEAR_PARTIAL_BINS),
+            scene.quick.patch(frame, key, [-5, -3, -2, -1, 0, 1, 2, 3, 5], PARTIAL_KEYS),
+            around(scene.overall[:, 2:5], frame, range(-3, 4)),
+            around(scene.overall[:, :2], frame, [-3, 2]),
             register_features(key),
         ]
     )
@@ -77,9 +76,9 @@ def screen_onsets(scene: Scene, screen: Perceptron, refine: Perceptron) -> Onset
     belief = probability(in_batches(len(key), lambda rows: screen(peak_features(scene, frame[rows], key[rows])))[:, 0])
     frame, key, belief = (column[belief > _SCREEN_FLOOR] for column in (frame, key, belief))
     shift, force = in_batches(len(key), lambda rows: refine(peak_features(scene, frame[rows], key[rows]))).T
-    time = np.clip(frame + shift * scene.stride, 0, len(scene) - 1)
+    time = np.clip(frame + shift, 0, len(scene) - 1)
     onsets = Onsets(time, key, VELOCITY_CENTRE + VELOCITY_UNIT * force, belief)[np.lexsort((time, key))]
-    close = (np.diff(onsets.key) == 0) & (np.diff(onsets.time) < _SAME_NOTE_FRAMES * scene.stride)
+    close = (np.diff(onsets.key) == 0) & (np.diff(onsets.time) < _SAME_NOTE_FRAMES)
     rising = np.diff(onsets.belief) > 0
     kept = np.ones(len(key), bool)
     kept[:-1] &= ~(close & rising)
@@ -94,30 +93,29 @@ class Surroundings:
     def __init__(self, scene: Scene, onsets: Onsets) -> None:
         self.scene = scene
         self.sums = running_sum(onsets.roll(len(scene)))
-        reach = 2 * scene.stride
         padded = np.pad(self.sums, ((40, 40), (0, 0)), "edge")
         self.together, self.before, self.after = (
             Plane(np.minimum(padded[40 + last :][: len(scene)] - padded[40 + first :][: len(scene)], 1))
-            for first, last in ((-reach, reach + 1), (-32, -reach), (reach + 1, 20))
+            for first, last in ((-2, 3), (-32, -2), (3, 20))
         )
         self.class_sums = self.sums @ (np.arange(KEYS)[:, None] % 12 == np.arange(12)).astype(np.float32)
 
     def features(self, onsets: Onsets) -> np.ndarray:
         """Add to the peak's own features the whole spectrum around it, and the notes before, with and after it."""
-        scene, step, frame, key = self.scene, self.scene.stride, onsets.frame, onsets.key
+        scene, frame, key = self.scene, onsets.frame, onsets.key
         belief = np.clip(onsets.belief, 1e-4, 1 - 1e-4)
         spectrum = np.arange(-38, 124)
-        after = scene.fine.patch(frame, key, [3 * step], spectrum)
+        after = scene.fine.patch(frame, key, [3], spectrum)
         span = [-600, -160, 160, 600]
         return np.hstack(
             [
                 np.log(belief / (1 - belief))[:, None],
                 peak_features(scene, frame, key),
                 after,
-                np.maximum(after - scene.fine.patch(frame, key, [-4 * step], spectrum), -0.3),
-                scene.fine.patch(frame, key, step * np.array([-12, -7, 0, 5, 14, 22]), PARTIAL_BINS),
-                scene.quick.patch(frame, key, [step], range(-12, 44))
-                - scene.quick.patch(frame, key, [-2 * step], range(-12, 44)),
+                np.maximum(after - scene.fine.patch(frame, key, [-4], spectrum), -0.3),
+                scene.fine.patch(frame, key, [-12, -7, 0, 5, 14, 22], PARTIAL_BINS),
+                scene.quick.patch(frame, key, [1], range(-12, 44))
+                - scene.quick.patch(frame, key, [-2], range(-12, 44)),
                 self.together.patch(frame, key, [0], range(-36, 37)),
                 self.before.patch(frame, key, [0], _RELATED_KEYS),
                 self.after.patch(frame, key, [0], _RELATED_KEYS),

@@ -36,8 +36,8 @@ class Course:
         scene, start, key = self.scene, onsets.frame, onsets.key
         return np.hstack(
             [
-                scene.held.patch(start, key, scene.stride * np.array([-4, 3, 7])),
-                scene.fine.patch(start, key, [3 * scene.stride], PARTIAL_BINS[:4]),
+                scene.held.patch(start, key, [-4, 3, 7]),
+                scene.fine.patch(start, key, [3], PARTIAL_BINS[:4]),
                 self._struck(key, start - 24, start - 3, start + 4),
                 register_features(key),
                 onsets.velocity[:, None].astype(np.float32),
@@ -46,20 +46,20 @@ class Course:
 
     def features(self, onsets: Onsets, lasting: np.ndarray, note: np.ndarray, cell: np.ndarray) -> np.ndarray:
         """Describe each `note` between `AGES[cell]` and the next age. `lasting` is the notes' `note_features`."""
-        scene, step, start, key = self.scene, self.scene.stride, onsets.frame[note], onsets.key[note]
+        scene, start, key = self.scene, onsets.frame[note], onsets.key[note]
         first, last = start + AGES[cell], start + AGES[cell + 1]
         now = np.minimum((first + last) // 2, len(scene) - 1)
         return np.hstack(
             [
                 lasting[note],
                 np.log(np.column_stack([AGES[cell], last - first]), dtype=np.float32),
-                scene.held.patch(now, key, step * np.array([-16, -9, -5, -2, 0, 2, 4, 6, 9, 13, 18, 26])),
-                scene.fine.patch(now, key, step * np.array([-7, -2, 2, 5, 9, 16]), PARTIAL_BINS[:5]),
-                scene.quick.patch(now, key, step * np.array([-3, -1, 1, 3, 5]), PARTIAL_KEYS[:4]),
+                scene.held.patch(now, key, [-16, -9, -5, -2, 0, 2, 4, 6, 9, 13, 18, 26]),
+                scene.fine.patch(now, key, [-7, -2, 2, 5, 9, 16], PARTIAL_BINS[:5]),
+                scene.quick.patch(now, key, [-3, -1, 1, 3, 5], PARTIAL_KEYS[:4]),
                 self._struck(key, start + 4, np.maximum(first - 5, start + 4), np.maximum(first, start + 4)),
                 self._struck(key, first, last, last + 3, last + 8, last + 20),
                 around(self.pedal, now, (-8, 0, 8, 20)),
-                around(scene.overall[:, [0, 6]], now, step * np.array([-3, 1, 4, 9])),
+                around(scene.overall[:, [0, 6]], now, [-3, 1, 4, 9]),
             ]
         )
 

@@ -12,6 +12,7 @@ from amtflow.estimate.scoring.planes import Plane, shifted
 
 MARGIN = 768  # frames of context on each side of a block: more than the longest note and all that it looks at
 _BLOCK = 10240
+_RISE = 2  # a rise is measured from this many frames before to as many after
 _LEVEL_REACH = 64
 _QUIETEST_PASSAGE_DB = 45  # the local level goes no lower under the loudest frame, so that pauses stay pauses
 _RANGE_DB = 60  # what lies further under the local level is not seen
@@ -27,18 +28,16 @@ class Scene:
     held: Plane  # activations that explain the spectrum
     struck: Plane  # activations that explain the spectrum's rise
     overall: np.ndarray  # (frames, 8): level, loudness in the piece, and rise and fall in three registers
-    stride: int
 
     def __len__(self) -> int:
         return len(self.overall)
 
     def peaks(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the frame and key of every weak sign of an attack, in time order."""
-        step = 2 * self.stride
         held = self.held.values
-        sign = self.struck.values + 0.25 * np.maximum(shifted(held, step) - shifted(held, -step), 0)
+        sign = self.struck.values + 0.25 * np.maximum(shifted(held, _RISE) - shifted(held, -_RISE), 0)
         peak = sign > _PEAK_FLOOR
-        for distance in range(1, step + 1):
+        for distance in range(1, _RISE + 1):
             peak[distance:] &= sign[distance:] > sign[:-distance]
             peak[:-distance] &= sign[:-distance] >= sign[distance:]
         frame, key = np.nonzero(peak)
@@ -46,7 +45,7 @@ class Scene:
 
 
 def scenes(
-    frames: PitchSpectrogram, templates: Templates, *, stride: int, pca_variance: float, iterations: int
+    frames: PitchSpectrogram, templates: Templates, *, pca_variance: float, iterations: int
 ) -> Iterator[tuple[Scene, int, range]]:
     """Yield overlapping scenes, each with its first frame in the recording and the frames that it answers for."""
     level = _local_level(frames.fine.max(axis=1))
@@ -55,7 +54,7 @@ def scenes(
         rows = slice(max(0, start - MARGIN), start + _BLOCK + MARGIN)
         here = level[rows, None]
         magnitude = to_magnitude(frames.fine[rows], templates.power, reference=loudest)
-        rise = np.maximum(shifted(magnitude, 2 * stride) - shifted(magnitude, -2 * stride), 0)
+        rise = np.maximum(shifted(magnitude, _RISE) - shifted(magnitude, -_RISE), 0)
         gain = _ACTIVATION_GAIN / to_magnitude(here, templates.power, reference=loudest)
         held, struck = (
             Plane(np.log1p(gain * templates.solve(target, pca_variance=pca_variance, iterations=iterations)))
@@ -68,7 +67,7 @@ def scenes(
             plane.flat *= 1 / (20 * STEPS_PER_DB)
             np.maximum(plane.flat, 0, out=plane.flat)
         overall = _overall(quick.values, (here - loudest) / (20 * STEPS_PER_DB))
-        yield Scene(fine, quick, held, struck, overall, stride), rows.start, range(start, start + _BLOCK)
+        yield Scene(fine, quick, held, struck, overall), rows.start, range(start, start + _BLOCK)
 
 
 def _local_level(peak: np.ndarray) -> np.ndarray:

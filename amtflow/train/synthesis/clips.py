@@ -23,7 +23,10 @@ def piano_clip(banks: Sequence[Bank], performances: Sequence[Notes], rng: np.ran
     """Play one of the sampled pianos or a modelled one."""
     if rng.random() < _NOISE_ONLY:
         return _noise_clip(rng)
-    if rng.random() < 0.8:
+    kind = rng.random()
+    if kind < 0.1:
+        notes = _merged(part_music(rng, np.linspace(rng.uniform(36, 54), rng.uniform(64, 80), 4), seconds=CLIP_S))
+    elif kind < 0.82:
         notes = excerpt(pick(performances, rng), rng, seconds=CLIP_S, slowest=1.6)
     else:
         notes = keyboard_music(rng, seconds=CLIP_S)
@@ -39,8 +42,8 @@ def piano_clip(banks: Sequence[Bank], performances: Sequence[Notes], rng: np.ran
 def own_instrument_clip(bank: Bank, rng: np.random.Generator, *, sustained: bool) -> LabelledRecording:
     """Play a user's notes as they were recorded, with a room and noise added only now and then."""
     instrument = Sampler(bank, rng, variety=0)
-    if sustained or rng.random() < 0.3:
-        parts = part_music(rng, _centres(bank, int(rng.integers(2, 5)), rng), seconds=CLIP_S)
+    if sustained or rng.random() < 0.5:
+        parts = part_music(rng, _centres(bank, int(rng.integers(3, 6)), rng), seconds=CLIP_S)
         notes = _merged(parts)
     else:
         notes = keyboard_music(rng, seconds=CLIP_S)
@@ -94,13 +97,14 @@ def ensemble_clip(orchestra: Orchestra, performances: Sequence[Notes], rng: np.r
 
 def _centres(bank: Bank, voices: int, rng: np.random.Generator) -> np.ndarray:
     middle, reach = (min(bank.layers) + max(bank.layers)) / 2, (max(bank.layers) - min(bank.layers)) / 2
-    return middle + reach * np.linspace(-rng.uniform(0.2, 0.6), rng.uniform(0.05, 0.5), voices)
+    return middle + reach * np.linspace(-rng.uniform(0.25, 0.65), rng.uniform(0.05, 0.5), voices)
 
 
 def _merged(parts: Sequence[Notes]) -> Notes:
     """Join the parts. Two that begin a pitch together make one note, since nobody could hear two."""
     notes = Notes.joined(parts)
-    return notes[notes.next_onset() - notes.onset > 0.06]
+    notes = notes[notes.next_onset() - notes.onset > 0.06]
+    return notes.changed(offset=np.minimum(notes.offset, notes.next_onset()))
 
 
 def _recorded(sound: np.ndarray, notes: Notes, rng: np.random.Generator, *, in_room: float = 0.94) -> LabelledRecording:

@@ -25,7 +25,7 @@ def excerpt(piece: Notes, rng: np.random.Generator, *, seconds: float, slowest: 
         (onset + piece.duration * stretch)[keep],
         pitch[keep],
         velocity=(piece.velocity[keep] * rng.uniform(0.75, 1.15)).clip(15),
-        pedal=pedal[pedal[:, 1] > pedal[:, 0]] if rng.random() < 0.75 else (),
+        pedal=pedal[pedal[:, 1] > pedal[:, 0]] if rng.random() < 0.68 else (),
     )
     return _playable(_legato(notes, rng) if rng.random() < 0.35 else notes, seconds)
 
@@ -63,7 +63,9 @@ def keyboard_music(rng: np.random.Generator, *, seconds: float, strummed: bool =
 def part_music(rng: np.random.Generator, centres: np.ndarray, *, seconds: float) -> list[Notes]:
     """Make up one line around each pitch of `centres`, mostly moving together as in a chorale or a quartet."""
     harmony = _Harmony(rng, seconds)
-    spread, level, parts = rng.uniform(0.005, 0.03), rng.uniform(60, 95), []
+    spread, level, parts = rng.uniform(0.005, 0.035), rng.uniform(60, 95), []
+    fermata = harmony.start + harmony.beat_s * rng.integers(4, 24)
+    pause_s, breath_s = rng.uniform(0.5, 2), rng.uniform(0, 0.7)
     for centre in centres:
         pace = harmony.beat_s * rng.choice([0.25, 0.5, 1, 2], p=[0.07, 0.28, 0.55, 0.1])
         onset, length, pitch = np.array(list(_line(harmony, rng, centre, max(pace, 0.12), "line"))).reshape(-1, 3).T
@@ -71,6 +73,9 @@ def part_music(rng: np.random.Generator, centres: np.ndarray, *, seconds: float)
         touch = rng.choice([1, 1, 1, 0.92, 0.6])
         offset = onset + length * touch + late[1:] - rng.uniform(0.01, 0.07) * (np.diff(pitch, append=0) == 0)
         velocity = rng.normal(level, 6, len(onset))
+        # All parts hold the notes that reach one beat, and breathe together after them.
+        offset += (onset + length > fermata - 0.01) * pause_s + (onset > fermata - 0.01) * breath_s
+        onset += (onset > fermata - 0.01) * (pause_s + breath_s)
         parts.append(_playable(Notes.of(onset + late[:-1], offset, pitch, velocity=velocity), seconds))
     return parts
 

@@ -13,6 +13,7 @@ Instrument = Callable[[int, int, int], np.ndarray]
 
 _HIGHEST_DAMPER = 89
 _RINGS_S = 7.0
+_SPEAKING_S = 0.008
 
 
 def play_keyboard(
@@ -57,9 +58,9 @@ def play_line(notes: Notes, instrument: Instrument, rng: np.random.Generator, *,
     vibrato_cents = rng.choice([0, rng.uniform(3, 15), rng.uniform(15, 45)], p=[0.45, 0.35, 0.2])
     intonation, scoop = rng.uniform(2, 11), rng.choice([5, 15, 50])
     attack_s, release_s, slurs = rng.uniform(0.01, 0.07), rng.uniform(0.012, 0.05), rng.uniform(0, 0.7)
-    previous = None
+    shimmer_db, previous = rng.uniform(0.2, 2.2), None
     for note in notes:
-        held = round(min(note.offset - note.onset, 5) * RATE)
+        held = round(min(note.offset - note.onset + 0.02, 5) * RATE)
         time = np.arange(held + round(6 * release_s * RATE), dtype=np.float32) / RATE
         wobble = np.sin(2 * np.pi * float(rng.uniform(4.5, 7)) * time + rng.uniform(0, 7)) * np.minimum(1, time / 0.25)
         cents = rng.normal(0, intonation) + vibrato_cents * wobble + rng.normal(-0.3, 1) * scoop * np.exp(-time / 0.04)
@@ -69,9 +70,13 @@ def play_line(notes: Notes, instrument: Instrument, rng: np.random.Generator, *,
         tone = instrument(note.pitch, note.velocity, int(place[-1]) + 2)
         tone = np.interp(place, np.arange(len(tone)), tone, right=0).astype(np.float32)
         swell = np.interp(time, np.linspace(0, time[-1], 4), 10 ** (rng.normal(0, 2, 4) / 20)).astype(np.float32)
-        rise = np.minimum(1, time / (0.03 if skipped else attack_s * rng.lognormal(0, 0.4)))
+        rise_s = 0.03 if skipped else attack_s * rng.lognormal(0, 0.4)
+        rise = np.minimum(1, time / rise_s)
+        knots = np.cumsum(rng.uniform(0.03, 0.15, len(time) // 400 + 2)) - 0.15
+        swell *= np.interp(time, knots, 10 ** (rng.normal(0, shimmer_db, len(knots)) / 20)).astype(np.float32)
         tone *= swell * rise * (1 + wobble * float(vibrato_cents / 200)) * (note.velocity / 80) ** 1.5
-        _add(sound, note.onset, _faded(tone, held, release_s))
+        # A soft note is heard to begin when it is well under way, so its sound starts before its label.
+        _add(sound, max(0, note.onset - _SPEAKING_S - rise_s / 2), _faded(tone, held, release_s))
         previous = note
     return sound
 

@@ -1,0 +1,8 @@
+# @package _global_
+# Sustained and plucked instruments, alone or together: the piano method's steps with another model.
+defaults:
+  - piano
+  - _self_
+
+name: ensemble
+model: ensemble

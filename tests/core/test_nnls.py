@@ -1,0 +1,26 @@
+import numpy as np
+from scipy.optimize import nnls
+
+from amtflow.core.nnls import solve_nnls
+from amtflow.core.templates import Templates
+from tests.helpers import pipeline
+
+
+def test_agrees_with_scipy_on_every_row():
+    rng = np.random.default_rng(0)
+    atoms, targets = rng.random((12, 40)) ** 4, rng.normal(0.2, 1, (300, 40))
+    solved = solve_nnls(atoms @ atoms.T, (targets @ atoms.T).astype(np.float32), iterations=400)
+    exact = np.array([nnls(atoms.T, target)[0] for target in targets])
+    assert 0.2 < np.mean(exact == 0) < 0.8
+    np.testing.assert_allclose(solved, exact, atol=2e-3)
+
+
+def test_the_default_iterations_come_close_to_scipy_on_the_shipped_templates():
+    steps = pipeline()
+    templates = steps.load_model(None)[Templates]
+    chord = templates.spectra[[27, 39, 43, 46]].sum(axis=0, keepdims=True)
+    atoms = templates.spectra @ templates.basis.T
+    exact = nnls((atoms / np.linalg.norm(atoms, axis=1, keepdims=True)).T, (chord @ templates.basis.T)[0])[0]
+    solved = templates.solve(chord, pca_variance=1, iterations=steps.estimate.settings["iterations"])[0]
+    assert sorted(np.argsort(solved)[-4:]) == [27, 39, 43, 46]
+    assert np.abs(solved - exact).max() < 0.15 * exact.max()

@@ -1,0 +1,89 @@
+"""The piano and ensemble methods as a whole, on planted notes."""
+
+import numpy as np
+import pytest
+
+from amtflow.core.notes import Notes
+from amtflow.estimate.scoring import scene
+from amtflow.estimate.scoring.pedal import pedal_presses
+from amtflow.train.synthesis.additive import DrivenTone, StruckStrings
+from amtflow.train.synthesis.playing import play_keyboard, play_line
+from amtflow.train.synthesis.sampler import RATE as SYNTHESIS_RATE
+from tests.helpers import RATE, metrics, play, transcribe, tune
+
+
+def on_a_piano(notes):
+    rng = np.random.default_rng(5)
+    sound = play_keyboard(notes, StruckStrings(rng), rng, seconds=notes.end_s + 1.5, noises=True)
+    return transcribe(sound, rate=SYNTHESIS_RATE)
+
+
+@pytest.mark.parametrize("shift", [-12, 0, 5, 17, -0.32, 0.23])
+def test_transposed_or_retuned_notes_are_found_with_their_ends(shift):
+    notes = tune().changed(pitch=tune().pitch + shift)
+    found = metrics(notes, transcribe(play(notes)))
+    assert found["onset_f1"] > 0.95
+    assert found["onset_offset_f1"] > 0.8
+
+
+@pytest.mark.parametrize("gain", [1e-5, 300])
+def test_gain_changes_nothing(gain):
+    plain, scaled = transcribe(play(tune())), transcribe(gain * play(tune()))
+    np.testing.assert_array_equal(scaled.pitch, plain.pitch)
+    np.testing.assert_allclose(scaled.onset, plain.onset, atol=1e-3)
+
+
+@pytest.mark.parametrize("method", ["piano", "ensemble"])
+@pytest.mark.parametrize(
+    "samples",
+    [np.zeros(RATE), np.zeros(1), np.array([0.1, -0.2, 0.3]), np.random.default_rng(0).normal(size=20 * RATE)],
+)
+def test_silence_and_hiss_give_nothing(method, samples):
+    notes = transcribe(samples, f"method={method}")
+    assert (len(notes), len(notes.pedal)) == (0, 0)
+
+
+def test_seams_between_blocks_change_nothing(monkeypatch):
+    notes = Notes.joined([tune().moved(3.7 * repeat) for repeat in range(10)])
+    whole = transcribe(play(notes))
+    monkeypatch.setattr(scene, "_BLOCK", 500)
+    cut = transcribe(play(notes))
+    assert metrics(notes, cut)["onset_recall"] == 1
+    np.testing.assert_array_equal(cut.pitch, whole.pitch)
+    np.testing.assert_allclose([cut.onset, cut.offset], [whole.onset, whole.offset], atol=1e-3)
+
+
+def test_notes_at_the_very_start_and_end_are_found():
+    notes = Notes.of([0, 0.6], [0.5, 1.2], [60, 67])
+    assert transcribe(play(notes)[: round(0.72 * RATE)]).pitch.tolist() == [60, 67]
+
+
+def test_louder_notes_get_higher_velocities():
+    onset = 0.3 + 0.5 * np.arange(8)
+    heard = on_a_piano(Notes.of(onset, onset + 0.4, [60, 62, 64, 65, 67, 69, 71, 72], velocity=[45, 100] * 4))
+    assert heard.velocity[1::2].min() > heard.velocity[::2].max()
+
+
+def test_the_pedal_is_heard_only_where_it_is_down():
+    onset = 0.3 + 0.25 * np.arange(32)
+    notes = Notes.of(onset, onset + 0.2, [48, 55, 60, 64, 67, 72, 76, 79] * 4, pedal=[(4.3, 8.5)])
+    pedal = on_a_piano(notes).pedal
+    assert np.diff(pedal.clip(0, 4)).sum() < 0.5
+    assert np.diff(pedal.clip(4.3, 8.5)).sum() > 3
+
+
+def test_an_unsure_pedal_stays_as_it_was():
+    assert pedal_presses(np.array([0.5, 0.9, 0.45, 0.55, 0.1, 0.55, 0.9])).tolist() == [[1, 4], [6, 7]]
+
+
+def test_ensemble_follows_sustained_parts():
+    rng, notes = np.random.default_rng(2), tune()
+    sound = sum(
+        play_line(notes[part], DrivenTone(rng), rng, seconds=4.5) for part in (notes.pitch < 60, notes.pitch > 60)
+    )
+    assert metrics(notes, transcribe(sound, "method=ensemble", rate=SYNTHESIS_RATE))["onset_f1"] > 0.8
+
+
+def test_the_solver_works_without_the_scorer():
+    found = transcribe(play(tune()), "estimate=nnls", "track=onset_peaks")
+    assert metrics(tune(), found)["onset_f1"] > 0.8
