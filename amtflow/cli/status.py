@@ -57,7 +57,7 @@ def _show_work(plan: Plan) -> None:
         for count, configuration in zip(counts, plan.configurations, strict=True):
             print("".join(f"{count[state]:>9}" for state in _STATES), f" {configuration.label}")
     for error in list(errors)[:_SHOWN]:
-        print(f"  {error}")
+        print(f"  {error.encode(errors='backslashreplace').decode()}")
     if len(errors) > _SHOWN:
         print(f"  and {len(errors) - _SHOWN} more")
 

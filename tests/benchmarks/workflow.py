@@ -60,7 +60,7 @@ def overhead(data, scratch, size, repeats):
     run = ("run", corpus, "-o", output, "--cores", 2)
     transcribe, one, again, sweep = [], [], [], []
     for _ in range(repeats):
-        transcribe.append(cost("transcribe", corpus, "-o", output))
+        transcribe.append(cost("transcribe", corpus, "-o", output, "--formats", "mid,csv"))
         rmtree(output)
         one.append(cost(*run))
         by_step = [step_costs(output)]

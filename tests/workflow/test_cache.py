@@ -1,5 +1,6 @@
 """A change recomputes what depends on it and nothing else."""
 
+import ast
 import os
 import shutil
 
@@ -7,6 +8,7 @@ import pytest
 
 from amtflow.cli.main import main
 from amtflow.core.priors import Priors
+from amtflow.train.priors import count_priors
 from amtflow.workflow import store
 from amtflow.workflow.resources import PACKAGE
 from amtflow.workflow.run import code
@@ -87,6 +89,18 @@ def test_code_that_changes_after_planning_is_not_run(done, edit_code):
     assert ["changed after the run was planned" in failure.error for failure in results.failures] == [True, True]
 
 
+def test_the_code_hash_follows_every_import_that_python_parses():
+    for path in PACKAGE.glob("*/**/*.py"):
+        names = set()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+            elif isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+        module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+        assert code.code_files(*names) <= code.code_files(module), path
+
+
 def test_every_data_file_of_the_package_counts_in_some_hash():
     modules = (".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts) for path in PACKAGE.glob("*/*.py"))
     steps = [name for name in modules if name.split(".")[1] not in ("train", "workflow", "cli")]
@@ -94,8 +108,6 @@ def test_every_data_file_of_the_package_counts_in_some_hash():
 
 
 def test_a_changed_model_part_recomputes_only_the_steps_that_take_it(tmp_path):
-    from amtflow.train.priors import count_priors
-
     guo = pipeline("method=guo")
     first = next(step.variant.step for step in guo.note_steps if Priors in step.variant.parts)
     call, path = (make_corpus(tmp_path / "corpus"), tmp_path / "out", "method=guo"), tmp_path / "model.h5"

@@ -2,7 +2,7 @@
 
 import math
 from base64 import b64encode
-from collections import Counter
+from collections import Counter, defaultdict
 from itertools import combinations, islice
 from pathlib import Path
 
@@ -27,6 +27,9 @@ def write_page(results: Results, versions: dict[str, str], path: Path) -> None:
     scored = ranked[0].estimates[""].size > 0
     labelled = [item for item in results.plan.recordings if item.truth]
     learned = {file.sha256 for file in results.plan.sources.files.values()}
+    causes = defaultdict(list)
+    for failure in results.failures:
+        causes[failure.item.name, failure.step, failure.error].append(failure.label)
     page = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         plan=results.plan,
         corpus=Path(results.plan.sources.corpus).name,
@@ -42,8 +45,8 @@ def write_page(results: Results, versions: dict[str, str], path: Path) -> None:
         worst=worst_rolls(results.plan, ranked[0]) if scored else [],
         steps=[(step, results.seconds[step], results.computed[step]) for step in STEPS if step in results.seconds],
         total_s=sum(results.seconds.values()),
-        failures=results.failures[:_MOST_FAILURES],
-        failure_count=len(results.failures),
+        failures=list(islice(causes.items(), _MOST_FAILURES)),
+        failure_count=len(causes),
         versions=versions,
     )
     with atomic_path(path) as temporary:

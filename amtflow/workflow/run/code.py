@@ -1,7 +1,7 @@
 """Hashes of amtflow's own code, so that a changed algorithm recomputes its results and no others."""
 
-import ast
 import hashlib
+import re
 from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
@@ -11,6 +11,7 @@ from amtflow.workflow.resources import ASSETS, PACKAGE
 
 # Models count by their content, and the rest is no part of an algorithm.
 _NOT_DATA = (ASSETS / "models", ASSETS / "demo", PACKAGE / "conf", PACKAGE / "workflow")
+_IMPORT = re.compile(r"^ *(?:from (amtflow[\w.]*) )?import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def library_versions(*names: str) -> dict[str, str]:
@@ -46,21 +47,19 @@ def code_files(*modules: str) -> set[Path]:
 
 @cache
 def _needs(path: Path) -> list[Path]:
-    text = path.read_bytes()
-    imported = [source for module in _imports(ast.parse(text).body) for source in _source(module)]
-    return imported + [data for data in _data_files() if data.name.encode() in text]
+    text = path.read_text(encoding="utf-8")
+    imported = [source for module in _imports(text) for source in _source(module)]
+    return imported + [data for data in _data_files() if data.name in text]
 
 
-def _imports(statements: list[ast.stmt]) -> Iterator[str]:
-    for node in statements:
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
-        for block in ("body", "orelse", "handlers", "finalbody", "cases"):
-            yield from _imports(getattr(node, block, []))
+def _imports(text: str) -> Iterator[str]:
+    """Yield every name that may be an imported module. Each job does this, and parsing takes ten times as long."""
+    for package, names in _IMPORT.findall(text):
+        yield package
+        yield from (f"{package}.{name}" if package else name for name in re.findall(r"[\w.]+", names))
 
 
+@cache
 def _source(module: str) -> list[Path]:
     package, *parts = module.split(".")
     if package != PACKAGE.name or not parts:

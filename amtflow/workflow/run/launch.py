@@ -1,14 +1,18 @@
 """Both ends of the way into Snakemake: starting it on a plan, and what the Snakefile asks of amtflow."""
 
+import gc
 import os
 import shlex
 import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, chdir, contextmanager, redirect_stderr, redirect_stdout
+from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 from io import StringIO
 from pathlib import Path
+from types import ModuleType
 from typing import IO, Any
 
 from amtflow.core.errors import AmtflowError, ConfigError
@@ -39,12 +43,23 @@ def snakemake_arguments(state: Path, *, cores: int, profile: str | None, passed_
     return [*words, *passed_on]
 
 
-def check_options(words: list[str]) -> None:
-    from snakemake.cli import parse_args
+@cache
+def _snakemake() -> ModuleType:
+    """Import Snakemake and its plugins. Their many objects live for ever, and collecting them costs half a second."""
+    gc.disable()
+    try:
+        cli = import_module("snakemake.cli")
+        cli.get_argument_parser()
+    finally:
+        gc.freeze()
+        gc.enable()
+    return cli
 
+
+def check_options(words: list[str]) -> None:
     with redirect_stderr(StringIO()) as said:
         try:
-            parse_args(words)
+            _snakemake().parse_args(words)
         except SystemExit as error:
             if not error.code:
                 raise  # it has printed its help
@@ -56,8 +71,6 @@ def check_options(words: list[str]) -> None:
 
 def run_snakemake(plan: Plan, words: list[str], log: Path | None) -> bool:
     """Run Snakemake in this process, so that it cannot outlive the lock. It speaks to `log`, or else to the user."""
-    from snakemake.cli import main
-
     with ExitStack() as stack:
         stack.enter_context(chdir(Path.cwd()))
         stack.enter_context(_interruptible(plan))
@@ -67,7 +80,7 @@ def run_snakemake(plan: Plan, words: list[str], log: Path | None) -> bool:
             stack.enter_context(redirect_stderr(file))
             stack.enter_context(redirect_stdout(file))
         try:
-            main(words)
+            _snakemake().main(words)
         except SystemExit as ended:
             return not ended.code
     return True
