@@ -20,7 +20,8 @@ _SLOW = -6.1  # tempos on the two sides of this are rivals
 _BEAT_S, _USUAL_BEAT_S = (0.16, 4.0), 0.6
 _SPREAD, _SPREAD_S, _LEAST_SPREAD = 0.13, 0.02, 0.08  # of a step's time around what the tempo says
 _MEMORY_S, _GREATEST_PULL = 0.45, 0.35  # how quickly the tempo follows the playing
-_DOWNBEAT_START, _BEAT_START, _SECTION_COST = 4.0, 1.0, 60.0
+_ANCHOR, _ANCHOR_ONSETS = 2.0, 50  # rubato comes back, so the tempo must not creep to its double
+_USUAL_START, _BEAT_START, _SECTION_COST = 4.0, 1.0, 60.0
 _TIDY_EVERY = 256  # onsets between clearings of the dead branches
 
 
@@ -39,6 +40,7 @@ class _Beam(NamedTuple):
     score: np.ndarray
     place: np.ndarray
     tempo: np.ndarray
+    anchor: np.ndarray  # the tempo's mean over the last phrases
     onset: np.ndarray  # the last that was not passed over
     step: np.ndarray  # which led to that onset
     parent: np.ndarray
@@ -59,7 +61,11 @@ class BarPointer:
         self.best_in_cell = np.full(len(places.tick) * 128, -np.inf)
 
     def paths(self, first_ticks: Sequence[int] | None) -> list[Path]:
-        """Return the best path of each of the leading rivals. `first_ticks` fixes where each metre starts."""
+        """Return the best path of each of the leading rivals.
+
+        `first_ticks` says where each metre starts. A path may start whole beats away from there, or it would bend the
+        opening's rhythm to reach the bar lines that it prefers.
+        """
         beams = [self._start(first_ticks)]
         for onset in range(1, len(self.seconds)):
             beams.append(self._advance(beams[-1], onset))
@@ -84,23 +90,24 @@ class BarPointer:
 
     def _start(self, first_ticks: Sequence[int] | None) -> _Beam:
         places = self.places
+        usual = np.zeros_like(places.tick) if first_ticks is None else np.array(first_ticks)[places.metre]
         if first_ticks is None:
             place = np.flatnonzero((places.tick % 12 == 0) | (places.tick % places.beat % 16 == 0))
         else:
-            place = places.downbeats + first_ticks
+            place = np.flatnonzero((places.tick - usual) % places.beat == 0)
         beats = np.log2([self.beat_s]) if self.beat_s else np.arange(np.log2(0.2), np.log2(3), 0.3)
         place, beat = np.repeat(place, len(beats)), np.tile(beats, len(place))
         tempo, tick, zeros = beat - places.beat_octaves[place], places.tick[place], np.zeros(len(place), int)
         score = self.beliefs.durations(0)[0, entry(tempo) + places.level_entry[place]]
-        score += _DOWNBEAT_START * (tick == 0) + _BEAT_START * (tick % places.beat[place] == 0)
-        return _Beam(score + self.beliefs.role[0, places.role[place]], place, tempo, zeros, zeros + 1, zeros)
+        score += _USUAL_START * (tick == usual[place]) + _BEAT_START * (tick % places.beat[place] == 0)
+        return _Beam(score + self.beliefs.role[0, places.role[place]], place, tempo, tempo, zeros, zeros + 1, zeros)
 
     def _advance(self, beam: _Beam, onset: int) -> _Beam:
         places, beliefs, place = self.places, self.beliefs, beam.place
         level_score, bar_score = beliefs.durations(onset)
         tempo_entry, beat = entry(beam.tempo), places.beat_octaves[place]
         score = beam.score + bar_score[tempo_entry + places.bar_entry[place]]
-        score -= self.pull * (beam.tempo + beat - self.usual_beat) ** 2
+        score -= self.pull * (beam.tempo + beat - self.usual_beat) ** 2 + _ANCHOR * (beam.tempo - beam.anchor) ** 2
 
         passed_s = self.seconds[onset] - self.seconds[beam.onset]
         expected = np.log2(passed_s) - beam.tempo - 0.75 * beliefs.stretch[onset]
@@ -124,7 +131,9 @@ class BarPointer:
         parent = np.where(skipped, kept - stepped.size, kept // CHOICES)
         tempo = (tempo[kept] + beat[parent]).clip(*self.beat_range) - beat[parent]
         steps = np.concatenate([step.ravel(), beam.step])[kept]
-        beam = _Beam(scores[kept], lands[kept], tempo, np.where(skipped, beam.onset[parent], onset), steps, parent)
+        anchor = beam.anchor[parent] + (tempo - beam.anchor[parent]) / min(onset, _ANCHOR_ONSETS)
+        last = np.where(skipped, beam.onset[parent], onset)
+        beam = _Beam(scores[kept], lands[kept], tempo, anchor, last, steps, parent)
         return self._with_new_sections(beam, onset) if onset > 8 else beam
 
     def _rival(self, place: np.ndarray, tempo: np.ndarray) -> np.ndarray:
@@ -157,7 +166,7 @@ class BarPointer:
         beat = self.usual_beat if self.beat_s else self.beliefs.beat_octaves[min(onset + 4, len(self.seconds) - 1)]
         beam.score[new] -= _SECTION_COST
         beam.place[new] = downbeats
-        beam.tempo[new] = np.clip(beat, *self.beat_range) - self.places.beat_octaves[downbeats]
+        beam.tempo[new] = beam.anchor[new] = np.clip(beat, *self.beat_range) - self.places.beat_octaves[downbeats]
         return beam
 
 

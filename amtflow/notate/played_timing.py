@@ -32,6 +32,8 @@ def played_timing(notes: Notes, onsets: Onsets, fitted: Fitted, hints: Hints) ->
     beat_s = 60 / hints.tempo if hints.tempo else None
     paths = BarPointer(onsets.seconds, Beliefs(logs), Places(metres), Steps(fitted.steps), beat_s).paths(first_ticks)
     path = max(paths, key=lambda path: merit(path, metres, notes, onsets, np.exp(logs["role"][:, 0])))
+    if first_ticks:
+        path = _rebarred(path, first_ticks[path.metre[0]], bar_ticks(plain(metres[path.metre[0]])))
 
     written = [_as_written(metre, path.tick_s[path.metre == index], hints) for index, metre in enumerate(metres)]
     scale = np.array([bar_ticks(new) / bar_ticks(plain(old)) for new, old in zip(written, metres, strict=True)])[
@@ -61,6 +63,14 @@ def _candidates(hints: Hints) -> tuple[list[Metre], list[int] | None]:
         return metres, None
     metres = [metre for metre in metres if metre.length > hints.pickup] or metres
     return metres, [round(-hints.pickup / m.length * bar_ticks(plain(m))) % bar_ticks(plain(m)) for m in metres]
+
+
+def _rebarred(path: Path, first_tick: int, bar: int) -> Path:
+    """Move the first section's bar lines so that it starts at this tick, and fill up its last bar."""
+    step = path.step.copy()
+    step[_section_starts(path)[1:2]] += (step[0] - first_tick) % bar
+    step[0] = first_tick
+    return path._replace(step=step)
 
 
 def _section_starts(path: Path) -> np.ndarray:
