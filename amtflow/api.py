@@ -12,7 +12,7 @@ from amtflow.core.notes import Note, Notes
 from amtflow.core.piece import Piece
 from amtflow.core.score import Score
 from amtflow.export.files import FORMATS
-from amtflow.io.audio import audio_from_array, open_audio
+from amtflow.io.audio import audio_from_array
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline
@@ -76,7 +76,7 @@ def transcribe(
     pipeline = Pipeline.of(compose_config([*([f"method={method}"] if method else []), *overrides]))
     parts = pipeline.load_model(Path(model) if model else None)
     if not isinstance(audio, np.ndarray):
-        sound, title = open_audio(Path(audio)), Path(audio).stem
+        sound, title = pipeline.open(Path(audio)), Path(audio).stem
     elif sample_rate is None:
         raise ConfigError("an array of samples needs its rate. Pass sample_rate.")
     else:

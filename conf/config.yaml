@@ -13,4 +13,6 @@ defaults:
 
 name: null  # the method's name, for messages
 model: null  # the shipped model that is used when --model is not given
+input:
+  raw_sample_rate: null  # of .raw and .pcm files, which hold mono 16-bit samples and no header; null leaves them out
 clean: {}

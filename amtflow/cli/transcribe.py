@@ -22,7 +22,6 @@ from amtflow.core.errors import ConfigError, describe
 from amtflow.core.model import Model
 from amtflow.core.piece import Piece
 from amtflow.export.files import DEFAULT_FORMATS, check_formats
-from amtflow.io.audio import AUDIO_SUFFIXES, open_audio
 from amtflow.io.corpus import find_truth
 from amtflow.io.folders import find_files
 from amtflow.io.notes import read_notes
@@ -44,7 +43,7 @@ def main(arguments: argparse.Namespace) -> int:
     check_formats(formats)
     pipeline = Pipeline.of(compose_config(overrides))
     model = pipeline.load_model(arguments.model)
-    recordings = list(dict.fromkeys(found for path in paths for found in _recordings(path, arguments.output)))
+    recordings = list(dict.fromkeys(found for path in paths for found in _recordings(path, arguments.output, pipeline)))
     if not recordings:
         raise ConfigError("no recordings were given. Name audio files, or a folder that holds some.")
     job = _Job(pipeline, model, dict(zip(recordings, output_paths(recordings, arguments.output, formats), strict=True)))
@@ -64,7 +63,7 @@ class _Job:
     def __call__(self, path: Path) -> Outcome:
         outputs = self.outputs[path]
         try:
-            audio = open_audio(path)
+            audio = self.pipeline.open(path)
             with Meter(f"{path.name}, seconds read", plain=len(self.outputs) > 1) as meter:
                 notes = self.pipeline.transcribe(_metered(audio, meter), self.model)
             truth = find_truth(path) if {"html", "png"} & outputs.keys() else None
@@ -77,11 +76,11 @@ class _Job:
         return True, f"{path}: {len(notes)} notes -> {first}{''.join(f', .{name}' for name in list(outputs)[1:])}"
 
 
-def _recordings(path: Path, output: Path) -> list[Path]:
+def _recordings(path: Path, output: Path, pipeline: Pipeline) -> list[Path]:
     """Return the file, or what the folder holds outside an output folder within it."""
     if not path.is_dir():
         return [path]
-    found, results = find_files(path, AUDIO_SUFFIXES), output.resolve()
+    found, results = find_files(path, pipeline.suffixes), output.resolve()
     return (
         [each for each in found if results not in each.resolve().parents]
         if path.resolve() in results.parents

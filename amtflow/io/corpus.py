@@ -9,6 +9,7 @@ from pathlib import Path
 from amtflow.core.errors import InputError
 from amtflow.io.audio import AUDIO_SUFFIXES
 from amtflow.io.folders import find_files
+from amtflow.io.raw_pcm import RAW_SUFFIXES
 from amtflow.io.tables import table_rows
 
 _TRUTH_SUFFIXES = (".csv", ".mid", ".midi")
@@ -41,23 +42,25 @@ def find_truth(audio: Path) -> Path | None:
     return text if text and _names_onsets(text) else None
 
 
-def read_corpus(corpus: Path, *, skip: Collection[Path] = ()) -> list[Recording]:
+def read_corpus(
+    corpus: Path, *, skip: Collection[Path] = (), suffixes: Collection[str] = AUDIO_SUFFIXES
+) -> list[Recording]:
     """List a manifest, or a folder at any depth but for its subfolders in `skip`."""
     if not corpus.exists():
         raise InputError(f"{corpus}: there is no such file or folder. Check the name.")
     if corpus.is_dir():
-        recordings = _read_folder(corpus, skip)
-    elif corpus.suffix.lower() in AUDIO_SUFFIXES:
+        recordings = _read_folder(corpus, skip, suffixes)
+    elif corpus.suffix.lower() in AUDIO_SUFFIXES | RAW_SUFFIXES:
         recordings = [_recording(corpus, corpus.parent)]
     else:
         recordings = _read_manifest(corpus)
     return _with_distinct_names(recordings)
 
 
-def _read_folder(folder: Path, skip: Collection[Path]) -> list[Recording]:
+def _read_folder(folder: Path, skip: Collection[Path], suffixes: Collection[str]) -> list[Recording]:
     root = folder.resolve()
     skipped = [place for place in map(Path.resolve, skip) if not root.is_relative_to(place)]
-    paths = find_files(folder, AUDIO_SUFFIXES)
+    paths = find_files(folder, suffixes)
     kept = {parent for parent in {p.parent for p in paths} if not any(map(parent.resolve().is_relative_to, skipped))}
     # MAESTRO keeps its splits in a table at its top.
     splits = {entry.audio: entry.split for table in folder.glob("maestro-v*.csv") for entry in _read_manifest(table)}

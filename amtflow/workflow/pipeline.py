@@ -10,15 +10,18 @@ from amtflow.core.model import AcousticPart, Model, ModelPart
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
 from amtflow.core.priors import Priors
+from amtflow.core.settings import SampleRate
 from amtflow.export.files import FORMATS
 from amtflow.io.atomic import atomic_path
+from amtflow.io.audio import AUDIO_SUFFIXES, open_audio
+from amtflow.io.raw_pcm import RAW_SUFFIXES, is_raw_pcm, open_raw_pcm
 from amtflow.workflow import store
-from amtflow.workflow.checks import unknown_name
+from amtflow.workflow.checks import check_settings, unknown_name
 from amtflow.workflow.config import Config
 from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.variants import Step, bind, find_variant, variant_names
 
-_SECTIONS = ("name", "model", "train", "analyze", "estimate", "track", "clean", "notate", "export", "evaluate")
+_SECTIONS = ("name", "model", "input", "train", "analyze", "estimate", "track", "clean", "notate", "export", "evaluate")
 
 
 @dataclass(frozen=True)
@@ -31,15 +34,20 @@ class Pipeline:
     notate: Step | None
     export: Step
     evaluate: Step
+    raw_sample_rate: int | None
 
     @staticmethod
     def of(config: Config) -> "Pipeline":
         """Check every setting, and that each step can use what the one before it gives."""
         if unknown := [key for key in config if key not in _SECTIONS]:
             raise unknown_name("a section of the configuration", unknown[0], _SECTIONS)
+        if not isinstance(config.get("input"), dict):
+            raise ConfigError("input is a section. Set a key in it, as in input.raw_sample_rate=44100.")
+        reading = check_settings("input", config["input"], {"raw_sample_rate": SampleRate | None})
         filters = config["clean"].items()
         pipeline = Pipeline(
             config,
+            raw_sample_rate=reading["raw_sample_rate"],
             clean=tuple(
                 bind("clean", {**(values or {}), "variant": name}, key=f"clean.{name}") for name, values in filters
             ),
@@ -65,6 +73,14 @@ class Pipeline:
     def parts(self) -> list[type[ModelPart]]:
         """The types of model part that the steps need."""
         return list(dict.fromkeys(kind for step in self.note_steps for kind in step.variant.parts))
+
+    @property
+    def suffixes(self) -> frozenset[str]:
+        """What counts as a recording when a folder is searched."""
+        return AUDIO_SUFFIXES | RAW_SUFFIXES if self.raw_sample_rate else AUDIO_SUFFIXES
+
+    def open(self, path: Path) -> Audio:
+        return open_raw_pcm(path, self.raw_sample_rate) if is_raw_pcm(path) else open_audio(path)
 
     def shipped_model(self) -> Model:
         name = self.config["model"]

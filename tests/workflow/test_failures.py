@@ -10,7 +10,7 @@ import pytest
 from amtflow.cli.main import main
 from amtflow.workflow import store
 from amtflow.workflow.report.conclusion import conclude
-from amtflow.workflow.run import inputs, job, worker
+from amtflow.workflow.run import inputs, job
 from amtflow.workflow.run.isolation import Crash, isolated_map
 from amtflow.workflow.run.request import make_request
 from tests.workflow.corpora import computed, make_corpus, plan_of, record, run, run_jobs, table, transcriptions
@@ -42,12 +42,12 @@ def test_an_unreadable_recording_is_listed_and_tried_again(tmp_path, capsys):
 
 
 def test_a_recording_that_kills_its_process_costs_only_itself(tmp_path, monkeypatch):
-    def fatal(path, real=worker.open_audio):
+    def fatal(path, real=inputs.open_audio):
         return os.kill(os.getpid(), signal.SIGKILL) if path.stem == "b" else real(path)
 
     corpus, output = make_corpus(tmp_path / "corpus", "abc"), tmp_path / "out"
     with monkeypatch.context() as patch:
-        patch.setattr(worker, "open_audio", fatal)
+        patch.setattr("amtflow.workflow.pipeline.open_audio", fatal)
         patch.setattr(inputs, "open_audio", fatal)
         plan = plan_of(make_request(corpus, output, []))
         assert job.transcribe(plan, 0), "a cluster should retry it with more memory"

@@ -56,7 +56,8 @@ def stages(pipeline: Pipeline, part_key: PartKey) -> list[Stage]:
         "clean": pipeline.clean,
         "notate": (pipeline.notate,) if pipeline.notate else (),
     }
-    chain, key = [], digest(code_hash("amtflow.io.audio"), library_versions(*_NUMERICS))
+    readers = code_hash("amtflow.io.audio", "amtflow.io.raw_pcm")
+    chain, key = [], digest(readers, pipeline.raw_sample_rate, library_versions(*_NUMERICS))
     for name, steps in groups.items():
         if steps:
             key = digest(key, [(_identity(step), [*map(part_key, step.variant.parts)]) for step in steps])

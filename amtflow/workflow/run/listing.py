@@ -20,8 +20,9 @@ from amtflow.workflow.training import train_step
 _CHOOSING_SPLITS = ("validation", "valid", "val", "dev", "tune", "train")
 
 
-def list_recordings(request: Request, folder: Folder) -> list[Recording]:
-    listed = read_corpus(request.corpus, skip=[folder.root / "runs", folder.root])
+def list_recordings(request: Request, folder: Folder, pipelines: list[Pipeline]) -> list[Recording]:
+    suffixes = {suffix for pipeline in pipelines for suffix in pipeline.suffixes}
+    listed = read_corpus(request.corpus, skip=[folder.root / "runs", folder.root], suffixes=suffixes)
     recordings = [r for r in listed if not (request.corpus.is_dir() and _is_from_a_run(request.corpus, r.name))]
     if request.record:
         recordings = [recording for recording in recordings if recording.name in request.record.recordings]

@@ -2,12 +2,14 @@
 
 import os
 import shutil
+from contextlib import suppress
 from dataclasses import replace
 from typing import IO
 
 from amtflow.core.errors import ConfigError, InputError
 from amtflow.export.files import check_formats
 from amtflow.io.atomic import TEMPORARY_PREFIX
+from amtflow.io.raw_pcm import RAW_SUFFIXES
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run.batches import make_batches, training_job
 from amtflow.workflow.run.folder import Folder
@@ -33,7 +35,7 @@ def make_plan(request: Request, *, cores: int, advance: Advance = lambda *_: Non
     pipelines = [Pipeline.of(point.config) for point in request.points]
     check_formats(request.formats)
     try:
-        recordings = list_recordings(request, folder)
+        recordings = list_recordings(request, folder, pipelines)
         named = source_files(request)
         check_training(request, pipelines)
     except InputError as error:
@@ -44,6 +46,9 @@ def make_plan(request: Request, *, cores: int, advance: Advance = lambda *_: Non
     lock = folder.lock()
     try:
         files = survey(paths, folder.state / "inputs.json", advance)
+        for path in (r.audio for r in recordings if r.audio.suffix.lower() in RAW_SUFFIXES):
+            with suppress(InputError):  # its job reports it
+                files[path] = replace(files[path], duration_s=pipelines[0].open(path).duration_s)
         model, train, midi = (str(path) if path else None for path in (request.model, request.train, request.midi))
         sources = Sources(str(request.corpus), model, train, midi, {name: files[path] for name, path in named.items()})
         models = Models(sources, folder)

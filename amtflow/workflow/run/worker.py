@@ -15,7 +15,6 @@ from amtflow.core.model import Model
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
 from amtflow.export.files import FORMATS
-from amtflow.io.audio import open_audio
 from amtflow.io.notes import read_notes
 from amtflow.workflow import store
 from amtflow.workflow.pipeline import Pipeline
@@ -84,7 +83,7 @@ class Worker:
         except InputError:
             value = self._value(item, recipe, before) if before else None
             with self._step(stage.name):
-                value = value if before else open_audio(Path(item.audio.path))
+                value = value if before else recipe.pipeline.open(Path(item.audio.path))
                 for step in stage.steps:
                     value = step(value, model=recipe.model)
                 if not before:
@@ -101,7 +100,7 @@ class Worker:
         paths = {name: plan.folder.transcription(recipe.configuration.label, item.name, name) for name in plan.formats}
         with self._step("export"):
             if any(kind.needs_audio for kind in formats):
-                piece = replace(piece, audio=open_audio(Path(item.audio.path)))
+                piece = replace(piece, audio=recipe.pipeline.open(Path(item.audio.path)))
             if item.truth and shows_truth(plan):
                 with suppress(InputError):  # the evaluate step reports it
                     piece = replace(piece, reference=read_truth(item.truth, recipe.pipeline))
