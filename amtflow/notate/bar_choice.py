@@ -11,6 +11,8 @@ from amtflow.notate.onsets import Onsets
 from amtflow.notate.ticks import QUARTER, bar_ticks, plain, units
 
 _AGREEMENT, _ACCENT, _REPETITION, _HARMONY = 15.0, 13.0, 4.0, 10.0
+_FEW_ONSETS = 40  # with this many, those four count for half, and habit decides more
+_USUAL_METRES, _DOWNBEAT_START = {Metre(4, 4): 9.0, Metre(3, 8): -6.0}, 10.0
 _EMPTY_BAR_LINE_COST = 4.0  # times the share of bars that no note starts
 _LONG_VALUES_COST = 4.0  # a tune is not written mostly in dotted quarters or half notes
 
@@ -24,12 +26,16 @@ def merit(path: Path, metres: Sequence[Metre], notes: Notes, onsets: Onsets, dow
     ticks, believed = np.cumsum(ticks), downbeat[path.onset[path.in_bar == 0]]
     beat = units(metre)[1 + (metre.count in (4, 12))]
     spreads = [_spread(notes.pitch, (ticks[onsets.of_note] + shift) // bar) for shift in range(0, bar, beat)]
-    return float(
-        path.score / np.sqrt(len(onsets))
-        + _AGREEMENT * 2 * believed.sum() / (downbeat.sum() + len(believed))
+    habit = _USUAL_METRES.get(metre, 0) + _DOWNBEAT_START * (path.in_bar[0] == 0)
+    evidence = (
+        _AGREEMENT * 2 * believed.sum() / (downbeat.sum() + len(believed))
         + _ACCENT * believed.sum() / max(len(believed), 1)
         + _REPETITION * _likeness(notes, onsets, ticks, 2 * bar)
         + _HARMONY * (np.mean(spreads[1:]) - spreads[0])
+    )
+    return float(
+        (path.score + habit) / np.sqrt(len(onsets))
+        + evidence * len(onsets) / (len(onsets) + _FEW_ONSETS)
         - _EMPTY_BAR_LINE_COST * max(1 - len(believed) * bar / max(ticks[-1], 1), 0)
         - _LONG_VALUES_COST * (np.median(path.step) > QUARTER)
     )

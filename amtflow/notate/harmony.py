@@ -53,7 +53,7 @@ def find_keys(notes: Notes, start: np.ndarray, timeline: Timeline) -> list[Key]:
     path = sticky_path(scores, _SIGNATURE_COST)
     # Of two signatures that sound alike, take the one nearer to the rest of the piece.
     # Failing that, six flats are the habit of the piano, and six sharps that of music within a harpsichord's compass.
-    fifths = np.where((_SIGNATURE[path] == -6) & (np.ptp(pitch) <= 50), 6, _SIGNATURE[path])
+    fifths = np.where((_SIGNATURE[path] == -6) & (36 <= pitch.min() <= pitch.max() <= 86), 6, _SIGNATURE[path])
     if (certain := np.abs(fifths) < 5).any():
         nearer = _nearest(7 * fifths, fifths[certain].mean() * np.ones(1))
         fifths = np.where(np.abs(nearer) <= 7, nearer, fifths)

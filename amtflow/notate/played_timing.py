@@ -19,10 +19,10 @@ from amtflow.notate.timeline import Timeline, Timing, extended
 
 _METRES = [Metre(4, 4), Metre(3, 4), Metre(2, 4), Metre(6, 8), Metre(3, 8), Metre(9, 8), Metre(12, 8)]
 _CUT_TIME_QUARTER_S = 0.33  # 4/4 that is quicker than this is counted in two
-_THREE_EIGHT_BAR_S = 0.9  # 3/8 that is slower than this is written in 3/4
+_SLOW_QUARTER_S = {Metre(3, 8): 0.6, Metre(2, 4): 0.8, Metre(4, 4): 1.0}  # beyond which the values may be doubled
 _TRIPLET_REACH = 12  # beats
 _SPREAD_CHORD_S = 0.35
-_PLACED_DOUBT, _LOOSE_DOUBT_S = 2.0, 0.05
+_PLACED_DOUBT, _LOOSE_DOUBT_S = 2.0, 0.06
 
 
 def played_timing(notes: Notes, onsets: Onsets, fitted: Fitted, hints: Hints) -> Timing:
@@ -35,10 +35,8 @@ def played_timing(notes: Notes, onsets: Onsets, fitted: Fitted, hints: Hints) ->
     if first_ticks:
         path = _rebarred(path, first_ticks[path.metre[0]], bar_ticks(plain(metres[path.metre[0]])))
 
-    written = [_as_written(metre, path.tick_s[path.metre == index], hints) for index, metre in enumerate(metres)]
-    scale = np.array([bar_ticks(new) / bar_ticks(plain(old)) for new, old in zip(written, metres, strict=True)])[
-        path.metre
-    ]
+    written, scales = zip(*(_as_written(metre, path, index, hints) for index, metre in enumerate(metres)), strict=True)
+    scale = np.array(scales)[path.metre]
     ticks, seconds = np.cumsum(path.step * np.r_[scale[0], scale[:-1]]), onsets.seconds[path.onset]
     tick_s = path.tick_s / scale
     changes = [(round(ticks[row]) if row else 0, written[path.metre[row]]) for row in _section_starts(path)]
@@ -47,9 +45,9 @@ def played_timing(notes: Notes, onsets: Onsets, fitted: Fitted, hints: Hints) ->
 
     ticks = _without_stray_triplets(ticks, timeline)
     before = np.searchsorted(path.onset, np.arange(len(onsets)), side="right") - 1
-    joined = (logs["kind"][:, JOINED] > logs["kind"][:, ORNAMENT]) & (
-        onsets.seconds - seconds[before] < _SPREAD_CHORD_S
-    )
+    held = onsets.greatest(notes.duration) > _SPREAD_CHORD_S  # an ornament is let go at once
+    joined = held | (logs["kind"][:, JOINED] > logs["kind"][:, ORNAMENT])
+    joined &= onsets.seconds - seconds[before] < _SPREAD_CHORD_S
     loose = ~joined & (path.onset[before] != np.arange(len(onsets)))
     start = np.where(loose, extended(onsets.seconds, seconds, ticks, 1 / tick_s[[0, -1]]), ticks[before])
     doubt = np.where(loose, _LOOSE_DOUBT_S / tick_s[before], _PLACED_DOUBT)
@@ -88,12 +86,17 @@ def _without_stray_triplets(ticks: np.ndarray, timeline: Timeline) -> np.ndarray
     return ticks + stray * (2 * thirds - 3) * span / 12
 
 
-def _as_written(metre: Metre, tick_s: np.ndarray, hints: Hints) -> Metre:
-    """Of two signatures that sound alike, take the one that is usual at this tempo."""
-    if hints.metre or hints.tempo or not len(tick_s):
-        return metre
-    if metre == Metre(4, 4) and np.median(tick_s) * QUARTER < _CUT_TIME_QUARTER_S:
-        return Metre(2, 2)
-    if metre == Metre(3, 8) and np.median(tick_s) * bar_ticks(metre) > _THREE_EIGHT_BAR_S and not hints.pickup:
-        return Metre(3, 4)
-    return metre
+def _as_written(metre: Metre, path: Path, index: int, hints: Hints) -> tuple[Metre, float]:
+    """Of signatures that sound alike, return the usual one at this tempo, and its ticks to a tick of the path."""
+    rows = path.metre == index
+    if hints.metre or hints.tempo or not rows.any():
+        return metre, bar_ticks(metre) / bar_ticks(plain(metre))
+    quarter_s = np.median(path.tick_s[rows]) * QUARTER
+    if metre == Metre(4, 4) and quarter_s < _CUT_TIME_QUARTER_S:
+        return Metre(2, 2), 1
+    if not hints.pickup and metre == Metre(3, 8) and quarter_s > _SLOW_QUARTER_S[metre]:
+        return Metre(3, 4), 2
+    plain_tune = np.mean(path.step[rows] < QUARTER / 2) < 0.15
+    if not hints.pickup and plain_tune and quarter_s > _SLOW_QUARTER_S.get(metre, np.inf):
+        return Metre(4, 4), 2
+    return metre, 1

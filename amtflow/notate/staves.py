@@ -73,7 +73,12 @@ def _choose_clefs(pitches: list[list[int]], kind: str) -> list[tuple[Clef, int]]
         row += (ledgers**2).sum(axis=0) / max(len(bar), 1) ** 0.5 + bar_costs * (1 if bar else 0.2)
     costs[0] += (bar_costs > 0) * 2
     chosen = [options[index] for index in sticky_path(-costs, _CLEF_CHANGE_COST[kind])]
-    return [(clef, ottava if bar else 0) for (clef, ottava), bar in zip(chosen, pitches, strict=True)]
+    # A new clef waits for its first note.
+    clef = next((clef for (clef, _), bar in zip(chosen, pitches, strict=True) if bar), options[0][0])
+    for index, bar in enumerate(pitches):
+        chosen[index] = chosen[index] if bar else (clef, 0)
+        clef = chosen[index][0]
+    return chosen
 
 
 class _BarWriter:
