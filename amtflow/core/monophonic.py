@@ -54,12 +54,15 @@ class PitchTrack(Evidence):
         if not rows:
             return Notes.of()
         start, end, pitch, confidence = np.array(rows).T
-        power = np.array([np.mean(self.rms[int(a) : int(b) + 1].astype(float) ** 2) for a, b, *_ in rows]) + 1e-30
+        spans = (slice(int(first), int(last)) for first, last, *_ in rows)
+        level_db = np.array(
+            [np.average(20 * np.log10(self.rms[span] + 1e-15), weights=self.voiced[span] + 1e-6) for span in spans]
+        )
         return Notes.of(
             start * self.hop_s,
             np.minimum(end * self.hop_s, self.duration_s),
             pitch,
-            velocity=db_to_velocity(10 * np.log10(power / power.max()) + _LOUDEST_DB),
+            velocity=db_to_velocity(level_db - level_db.max() + _LOUDEST_DB),
             confidence=confidence,
         )
 

@@ -166,7 +166,8 @@ def _refined(part: Excerpt, pitch: np.ndarray) -> np.ndarray:
     left, middle, right = (part.steps(rows, column + side) for side in (-1, 0, 1))
     column += (right < np.minimum(left, middle)).astype(int) - (left < np.minimum(right, middle))
     left, middle, right = (part.steps(rows, column + side) for side in (-1, 0, 1))
-    found = np.maximum(column.astype(np.float32) + _vertex(-left, -middle, -right), 0.5)
+    below, above = (np.exp((middle - side) * (DB_STEP / 8.686)) for side in (left, right))
+    found = np.maximum(column.astype(np.float32) + 2 * (above - below) / (below + 2 + above), 0.5)  # exact for Hann
     error = 12 * np.log2(found * part.bin_hz / np.multiply.outer(number, _hz(pitch)))
     weight = np.exp(middle * (-DB_STEP / 6)) * number[:, None, None]
     weight *= (np.abs(error) < 0.7) & (middle <= np.minimum(left, right)) & (column < part.bins.shape[1] - 1)

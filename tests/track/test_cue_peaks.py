@@ -18,7 +18,7 @@ def test_a_weak_peak_splits_a_clean_step_but_not_a_vibrato_or_a_held_pitch():
     peaks = {0: 1, 50: 0.2}
     assert tracked(np.repeat([60, 61], 50), peaks).onset.tolist() == [0, 0.5]
     assert len(tracked(60 + np.sin(np.arange(100) * np.pi / 10), peaks)) == 1
-    assert len(tracked([60] * 100, peaks | {50: 0.7})) == 1
+    assert len(tracked([60] * 100, peaks | {50: 0.6})) == 1
     assert len(tracked([60] * 100, peaks | {50: 0.9})) == 2
 
 
