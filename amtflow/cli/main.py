@@ -38,6 +38,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.passed_on = words[split + 1 :]
     try:
         return int(command.main(arguments))
+    except BrokenPipeError:
+        # The reader has had enough, as `head` does. Python would try to flush again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except (AmtflowError, OSError) as error:
         print(describe(error, "amtflow"), file=sys.stderr)
         return 2 if isinstance(error, ConfigError) else 1

@@ -17,6 +17,11 @@ Octave = Annotated[int, Range(0, 9)]
 _MOST_PARTIALS = 30
 
 
+def check(*, lowest_octave: int, highest_octave: int, **_: object) -> None:
+    if lowest_octave > highest_octave:
+        raise ConfigError(f"estimate.lowest_octave is above estimate.highest_octave. Make it {highest_octave} or less.")
+
+
 def harmonic_structures(
     frames: SpectralPeaks,
     *,
@@ -31,8 +36,6 @@ def harmonic_structures(
     """Keep a structure if its fundamental is within `fundamental_db` of its power, that power is within `range_db` of
     the frame's strongest structure, and it has `overtone_share` of the power of any structure that it is a partial of.
     """
-    if lowest_octave > highest_octave:
-        raise ConfigError(f"estimate.lowest_octave is above estimate.highest_octave. Make it {highest_octave} or less.")
     lowest_hz, highest_hz = midi_to_hz([12 * lowest_octave + 11.5, 12 * highest_octave + 23.5])
 
     def search(frame: np.ndarray, hz: np.ndarray, power: np.ndarray) -> Points:

@@ -41,10 +41,14 @@ def bar_tracking(
 ) -> Score:
     """Write every note into bars. Whatever setting is None is found from the notes."""
     signature = parse_metre(metre or "")
-    if signature and pickup and pickup >= signature.length:
-        raise ConfigError(f"notate.pickup is {pickup:g} quarter notes, which fills a bar of {metre}. Make it shorter.")
     hints = Hints(tempo, signature, pickup, parse_key(key or ""), shortest, hand_split, staves, dynamics, pedal)
     return make_score(notes, load_fitted(), hints)
+
+
+def check(*, metre: str | None, pickup: float | None, **_: object) -> None:
+    signature = parse_metre(metre or "")
+    if signature and pickup and pickup >= signature.length:
+        raise ConfigError(f"notate.pickup is {pickup:g} quarter notes, which fills a bar of {metre}. Make it shorter.")
 
 
 def make_score(notes: Notes, fitted: Fitted, hints: Hints) -> Score:

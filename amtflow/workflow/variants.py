@@ -3,6 +3,7 @@
 The variant `x` of a step is the function `x` in the module `amtflow/<step>/x.py`, and it is in the table if
 `conf/<step>/x.yaml` ships with amtflow. Its positional arguments are its input and the model parts that it needs,
 and its keyword-only arguments are its settings. Their annotations decide what mixes and which values are valid.
+A function `check` in the same module, if there is one, is given the settings to refuse a bad combination.
 """
 
 import inspect
@@ -73,4 +74,7 @@ def bind(step: str, section: dict[str, Any], *, key: str | None = None) -> Step:
     """Check one section of the configuration, which lies under `key` if not under the step's name."""
     settings = dict(section)
     variant = find_variant(step, str(settings.pop("variant", None)))
-    return Step(variant, check_settings(key or step, settings, variant.settings))
+    settings = check_settings(key or step, settings, variant.settings)
+    if check := getattr(inspect.getmodule(variant.function), "check", None):
+        check(**settings)
+    return Step(variant, settings)
