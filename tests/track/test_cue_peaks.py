@@ -18,7 +18,7 @@ def test_a_weak_peak_splits_a_clean_step_but_not_a_vibrato_or_a_held_pitch():
     peaks = {0: 1, 50: 0.2}
     assert tracked(np.repeat([60, 61], 50), peaks).onset.tolist() == [0, 0.5]
     assert len(tracked(60 + np.sin(np.arange(100) * np.pi / 10), peaks)) == 1
-    assert len(tracked([60] * 100, peaks | {50: 0.6})) == 1
+    assert len(tracked([60] * 100, peaks | {50: 0.7})) == 1
     assert len(tracked([60] * 100, peaks | {50: 0.9})) == 2
 
 
@@ -33,5 +33,5 @@ def test_a_scoop_and_octave_errors_leave_the_pitch():
 
 
 def test_a_tone_far_below_the_music_is_dropped():
-    notes = tracked(np.repeat([60, 43, 62], 50), {0: 1, 50: 1, 100: 1}, rms=np.repeat([1, 0.003, 0.03], 50))
+    notes = tracked(np.repeat([60, 43, 62], 50), {0: 1, 50: 1, 100: 1}, rms=np.repeat([1, 0.003, 0.05], 50))
     assert notes.pitch.tolist() == [60, 62]

@@ -93,7 +93,7 @@ def play(rng: np.random.Generator, seconds: float, instrument: Instrument) -> Ta
     shake = vibrato(rng, tune, time)
     depth = rng.choice([0, *rng.uniform(0.04, 0.25, 2), rng.uniform(0.2, 1.1 if instrument.slides else 0.4)])
     bend = depth * shake + rng.uniform(0.01, 0.08) * wander(rng, time, 0.2)
-    glide_s, looseness = log_uniform(rng, 0.02, 0.11), rng.uniform(0, 0.7) ** 2
+    glide_s, looseness = log_uniform(rng, 0.02, 0.11), rng.uniform(0, 0.95) ** 2
     slid = gliding_pitch(rng, tune, time, tune.onset, glide_s=glide_s, looseness=looseness)
     sliding = instrument.slides and rng.random() < 0.6
     level_db = rng.uniform(0, 7) * wander(rng, time, 3) + rng.uniform(1, 4) * wander(rng, time, 0.8)
@@ -110,6 +110,7 @@ def play(rng: np.random.Generator, seconds: float, instrument: Instrument) -> Ta
     fade_s, release_s = log_uniform(rng, 0.015, 0.08), log_uniform(rng, 0.025, 0.12)
     hesitancy, brilliance = rng.choice([0, 0.2, 0.8]), rng.choice([0, 0.5, 1.5])
     unevenness_db, key = rng.choice([0.5, 2, 3.5]), 0.0
+    overblown = rng.choice([0, 0.7]) * (highest > 75)
     samples, truth = np.zeros(round(seconds * RATE), np.float32), np.full(len(time), np.nan)
     for index, (onset, end, target) in enumerate(zip(tune.onset, offset, tune.exact_pitch, strict=True)):
         closing_s = fade_s if index + 1 < len(tune) and slur[index + 1] else release_s
@@ -129,6 +130,9 @@ def play(rng: np.random.Generator, seconds: float, instrument: Instrument) -> Ta
             gain *= 10 ** (-rng.uniform(5, 18) / 20 * (1 - ease(age / min(rng.uniform(0.06, 0.35), end - onset))))
             scratch = np.exp(-np.maximum(age, 0) / rng.uniform(0.02, 0.08)) * rng.uniform(0, 0.5)
             tone += per_sample(scratch) * rng.standard_normal(len(tone))
+        if rng.random() < overblown:  # a trace of the octave below, as in a flute's second register
+            half_phase = np.pi * np.cumsum(per_sample(midi_to_hz(pitch))) / RATE + rng.uniform(0, np.pi)
+            tone *= 1 + log_uniform(rng, 0.04, 0.35) * np.sin(half_phase)
         upper = np.gradient(tone) * RATE / (2 * np.pi * 3 * midi_to_hz(target))  # as strong as the tone at partial 3
         tone += upper * per_sample(10 ** (bright_db[span] / 20)) * brilliance
         samples[first * STEP : first * STEP + len(tone)] += tone * per_sample(gain)
@@ -141,16 +145,19 @@ def play(rng: np.random.Generator, seconds: float, instrument: Instrument) -> Ta
 
 def oscillate(rng: np.random.Generator, seconds: float) -> Take:
     """Play as a synthesiser does: one unbroken wave, in which nothing moves but what is told to."""
-    lowest = rng.uniform(32, 86)
-    tune = random_tune(
-        rng, seconds, lowest=lowest, highest=lowest + 19, beat_s=log_uniform(rng, 0.18, 1), shortest_s=0.1
-    )
+    lowest, beat_s = rng.uniform(32, 86), log_uniform(rng, 0.12, 1)
+    tune = random_tune(rng, seconds, lowest=lowest, highest=lowest + 19, beat_s=beat_s, shortest_s=0.09)
     time = curve_times(seconds)
-    glide_s, looseness = log_uniform(rng, 0.003, 0.15), rng.choice([0, 0, 0.7])
-    pitch = gliding_pitch(rng, tune, time, tune.onset, glide_s=glide_s, looseness=looseness)
-    pitch += rng.choice([0, rng.uniform(0.1, 1.2), 1]) * vibrato(rng, tune, time)
+    pitch = gliding_pitch(rng, tune, time, tune.onset, glide_s=log_uniform(rng, 0.003, 0.12), looseness=0)
+    if beat_s > 0.3:
+        pitch += rng.choice([0, rng.uniform(0.1, 1.2), 1]) * vibrato(rng, tune, time)
     parted = np.r_[np.diff(tune.pitch) == 0, True] | (rng.random(len(tune)) < rng.choice([0, 0.3, 1]))
-    offset = tune.offset - parted * np.minimum(log_uniform(rng, 0.025, 0.15), 0.4 * tune.duration)
+    offset = tune.offset - parted * np.minimum(log_uniform(rng, 0.018, 0.15), 0.4 * tune.duration)
+    if beat_s > 0.3 and rng.random() < 0.4:
+        for onset, length in zip(tune.onset, tune.duration, strict=True):
+            share = np.clip(1 - (time - onset) / min(rng.uniform(0.06, 0.25), 0.4 * length), 0, 1)
+            scooped = length > 0.25 and not np.any(offset == onset)
+            pitch -= scooped * rng.uniform(0.5, 3.2) * share ** rng.choice([1, 2]) * (time > onset - 0.015)
     held = ((time[:, None] >= tune.onset) & (time[:, None] < offset)).any(axis=1)
     in_phrase = ((time[:, None] >= tune.onset) & (time[:, None] < tune.offset)).any(axis=1)
     taper = np.hanning(2 * rng.integers(1, 7) + 1)

@@ -10,7 +10,7 @@ from amtflow.train.soloists.phrasing import RATE, Take, curve_times, log_uniform
 from amtflow.train.soloists.players import Instrument, invented_instrument, oscillate, play
 from amtflow.train.soloists.voice import sing
 
-_KINDS = {"voice": 0.47, "sampled": 0.33, "invented": 0.07, "whistle": 0.04, "synthesiser": 0.07, "nobody": 0.02}
+_KINDS = {"voice": 0.45, "sampled": 0.31, "invented": 0.06, "whistle": 0.04, "synthesiser": 0.12, "nobody": 0.02}
 
 
 def random_take(rng: np.random.Generator, seconds: float, instruments: Sequence[Instrument]) -> Take:
@@ -18,7 +18,7 @@ def random_take(rng: np.random.Generator, seconds: float, instruments: Sequence[
     silent = np.full(len(curve_times(seconds)), np.nan)
     if kind == "nobody":
         return Take(_background(rng, seconds), Notes.of(), silent)
-    ends_early = rng.random() < 0.06
+    ends_early = rng.random() < 0.08
     take = _perform(rng, seconds / 2 if ends_early else seconds, kind, instruments)
     sound = np.pad(take.samples, (0, round(seconds * RATE) - len(take.samples)))
     plain = kind == "synthesiser" and rng.random() < 0.7
@@ -73,7 +73,8 @@ def _background(rng: np.random.Generator, seconds: float) -> np.ndarray:
     for knock in rng.uniform(0, seconds, rng.poisson(1.5)):
         gain += log_uniform(rng, 2, 20) * (time > knock) * np.exp(-np.abs(time - knock) / log_uniform(rng, 0.005, 0.06))
     noise = noise * per_sample(gain)
-    if rng.random() < 0.2:
+    if rng.random() < 0.3:
         phase = (2 * np.pi * rng.choice([50, 60, 100, 120]) / RATE * np.arange(len(noise))).astype(np.float32)
-        noise += sum(rng.uniform(0, 1.5) / number * np.sin(number * phase) for number in range(1, 6))
+        size = log_uniform(rng, 0.5, 4)
+        noise += sum(size * rng.random() / number * np.sin(number * phase) for number in range(1, 6))
     return noise.astype(np.float32)
