@@ -58,7 +58,9 @@ def least_squares(
             solutions.append(drop_negatives(gram, correlation, candidate, rounds=rounds))
         if solver != "ordinary":
             energy = np.square(target).sum(axis=1)
-            solutions.append(truncated_total(gram, correlation, energy, candidate, truncation=truncation))
+            total = truncated_total(gram, correlation, energy, candidate, truncation=truncation)
+            # A frame that its candidates explain badly makes this solver overshoot, but no note outweighs its frame.
+            solutions.append(np.minimum(total, np.sqrt(energy[:, None] / gram.diagonal().clip(_RIDGE))))
         strength[rows] = np.min(solutions, axis=0).clip(0) * (frames.scale[rows, None] / frames.scale.max())
     return Activations(frames.sample_rate, frames.hop, frames.duration_s, strength, templates.lowest_pitch)
 

@@ -166,7 +166,7 @@ def memory(data):
         sound, trained = Path(scratch, "long.wav"), Path(scratch, "model.h5")
         soundfile.write(sound, samples, RATE)
         store.save(model(data, "cogliati"), trained)
-        command = [sys.executable, "-m", "amtflow", "transcribe", sound, "-o", scratch, "--model", trained]
+        command = [sys.executable, "-m", "amtflow", "transcribe", sound, "-o", Path(scratch, "out"), "--model", trained]
         for variant in ("sparse_code", "note_lengths"):
             cpu_s, peak_mb = process_cost([*command, "--formats", "csv", "method=cogliati", f"estimate={variant}"])
             rows.append([f"`{variant}`", cpu_s / 600, round(peak_mb)])
