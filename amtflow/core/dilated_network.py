@@ -1,5 +1,6 @@
 """A small residual network of dilated convolutions over time, run with numpy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,8 +30,17 @@ class DilatedNetwork(Value):
         """Turn (frames, features) into (frames, outputs) probabilities."""
         return sigmoid(self.logits(features))
 
-    def logits(self, features: np.ndarray, lanes: int = 1, trace: list[np.ndarray] | None = None) -> np.ndarray:
-        """Run `lanes` sequences whose frames are interleaved. `trace` collects each layer's input and output."""
+    def logits(
+        self,
+        features: np.ndarray,
+        lanes: int = 1,
+        trace: list[np.ndarray] | None = None,
+        masks: Sequence[np.ndarray] = (),
+    ) -> np.ndarray:
+        """Run `lanes` sequences whose frames are interleaved, in the precision of `features`.
+
+        For training, `trace` collects each layer's input and output, and `masks` multiply the rectified outputs.
+        """
         hidden = features
         for index, dilation in enumerate((0, *self.dilations, 0)):
             weights, shift = self.weights[index].astype(features.dtype, copy=False), dilation * lanes
@@ -41,6 +51,8 @@ class DilatedNetwork(Value):
             output += self.biases[index].astype(features.dtype, copy=False)
             if index <= len(self.dilations):
                 np.maximum(output, 0, out=output)
+            if index < len(masks):
+                output *= masks[index]
             if trace is not None:
                 trace += [hidden, output]
             hidden = hidden + output if 0 < index <= len(self.dilations) else output
@@ -57,3 +69,8 @@ class MelodyNetworks(AcousticPart):
 
 def sigmoid(logits: np.ndarray) -> np.ndarray:
     return 0.5 + 0.5 * np.tanh(0.5 * logits)
+
+
+def log_softmax(logits: np.ndarray) -> np.ndarray:
+    shifted = logits - logits.max(axis=-1, keepdims=True)
+    return shifted - np.log(np.exp(shifted).sum(axis=-1, keepdims=True))

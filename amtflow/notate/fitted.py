@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from amtflow.notate.network import Network
+from amtflow.core.dilated_network import DilatedNetwork
 
 SHIPPED = Path(__file__).resolve().parent.parent / "assets" / "notation.npz"
 _NETWORKS = ("onsets", "hands", "lengths")
@@ -14,9 +14,9 @@ _NETWORKS = ("onsets", "hands", "lengths")
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    onsets: Network
-    hands: Network
-    lengths: Network
+    onsets: DilatedNetwork
+    hands: DilatedNetwork
+    lengths: DilatedNetwork
     steps: np.ndarray  # how often each written step occurs, by [compound, tick in the beat, ticks to the next onset]
 
     def save(self, path: Path, credit: str) -> None:
@@ -25,7 +25,7 @@ class Fitted:
             network = getattr(self, name)
             arrays[f"{name}_dilations"] = np.array(network.dilations, int)
             for index, (weights, biases) in enumerate(zip(network.weights, network.biases, strict=True)):
-                arrays[f"{name}_{index}"] = np.vstack([weights, biases]).astype(np.float16)
+                arrays |= {f"{name}_weights_{index}": weights, f"{name}_biases_{index}": biases}
         with path.open("wb") as file:
             np.savez_compressed(file, allow_pickle=False, **arrays)
 
@@ -35,7 +35,10 @@ def load_fitted(path: Path = SHIPPED) -> Fitted:
     with np.load(path) as arrays:
         networks = {}
         for name in _NETWORKS:
-            dilations = arrays[f"{name}_dilations"].tolist()
-            layers = [arrays[f"{name}_{index}"].astype(np.float32) for index in range(len(dilations) + 2)]
-            networks[name] = Network([layer[:-1] for layer in layers], [layer[-1] for layer in layers], dilations)
+            dilations = tuple(arrays[f"{name}_dilations"].tolist())
+            weights, biases = (
+                tuple(arrays[f"{name}_{part}_{index}"] for index in range(len(dilations) + 2))
+                for part in ("weights", "biases")
+            )
+            networks[name] = DilatedNetwork(dilations, weights, biases)
         return Fitted(steps=arrays["steps"], **networks)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from amtflow.core.dilated_network import DilatedNetwork, log_softmax
 from amtflow.core.notes import Notes
-from amtflow.notate.network import Network, log_softmax
 from amtflow.notate.onsets import Onsets
 from amtflow.notate.sequences import local_mean, shifted, window_sum
 
@@ -45,13 +45,13 @@ def hand_features(notes: Notes, onsets: Onsets) -> tuple[np.ndarray, np.ndarray]
     return order, np.clip(np.array(columns, np.float32).T, -4, 4)
 
 
-def judge_notes(notes: Notes, onsets: Onsets, network: Network) -> tuple[np.ndarray, np.ndarray]:
+def judge_notes(notes: Notes, onsets: Onsets, network: DilatedNetwork) -> tuple[np.ndarray, np.ndarray]:
     """Return whether each note is on the lower staff, and the probability that it is an ornament or a stray.
 
     The hands never interlock within one onset: its lowest notes, as many as fit best, go on the lower staff.
     """
     order, features = hand_features(notes, onsets)
-    logits, onset = network(features), onsets.of_note
+    logits, onset = network.logits(features), onsets.of_note
     gained = np.cumsum(logits[:, 1] - logits[:, 0], dtype=float)
     gained -= np.r_[0, gained][onsets.first][onset]
     best = (gained == onsets.greatest(gained)[onset]) & (gained > 0)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amtflow.notate.network import Network, log_softmax
+from amtflow.core.dilated_network import DilatedNetwork, log_softmax
 from amtflow.notate.sequences import shifted
 from amtflow.notate.ticks import QUARTER
 
@@ -94,10 +94,11 @@ def _on_staff(notes: Placed, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return lengths, np.clip(features, -4, 4)
 
 
-def likely_lengths(notes: Placed, network: Network) -> tuple[np.ndarray, np.ndarray]:
+def likely_lengths(notes: Placed, network: DilatedNetwork) -> tuple[np.ndarray, np.ndarray]:
     """Return each note's candidate lengths, and their log probabilities."""
     lengths, features = candidate_lengths(notes)
-    logits = np.concatenate([network(features[at : at + _CHUNK])[..., 0] for at in range(0, len(features), _CHUNK)])
+    chunks = (features[at : at + _CHUNK] for at in range(0, len(features), _CHUNK))
+    logits = np.concatenate([network.logits(chunk)[..., 0] for chunk in chunks])
     # A note that was held far longer than any in the training data must not be cut to a plain value.
     logits -= 4 * np.maximum(np.log(notes.played[:, None] / (lengths + 2 * notes.bar[:, None])), 0)
     logits -= _SECOND_VOICE_COST * (lengths > _gaps(notes)[:, None])

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from amtflow.core.dilated_network import log_softmax
 from amtflow.core.notes import Notes
 from amtflow.core.score import Metre
 from amtflow.notate.bar_choice import merit
@@ -11,7 +12,6 @@ from amtflow.notate.bar_evidence import Beliefs, Places, Steps
 from amtflow.notate.bar_pointer import BarPointer, Path
 from amtflow.notate.fitted import Fitted
 from amtflow.notate.hints import Hints
-from amtflow.notate.network import log_softmax
 from amtflow.notate.onsets import JOINED, ORNAMENT, OUTPUTS, Onsets, onset_features
 from amtflow.notate.sequences import window_sum
 from amtflow.notate.ticks import QUARTER, bar_ticks, plain
@@ -26,7 +26,8 @@ _PLACED_DOUBT, _LOOSE_DOUBT_S = 2.0, 0.06
 
 
 def played_timing(notes: Notes, onsets: Onsets, fitted: Fitted, hints: Hints) -> Timing:
-    outputs = np.split(fitted.onsets(onset_features(notes, onsets)), np.cumsum(list(OUTPUTS.values()))[:-1], axis=1)
+    logits = fitted.onsets.logits(onset_features(notes, onsets))
+    outputs = np.split(logits, np.cumsum(list(OUTPUTS.values()))[:-1], axis=1)
     logs = dict(zip(OUTPUTS, map(log_softmax, outputs), strict=True))
     metres, first_ticks = _candidates(hints)
     beat_s = 60 / hints.tempo if hints.tempo else None

@@ -1,14 +1,36 @@
-"""Fitting a `DilatedNetwork` to yes-or-no targets with Adam."""
+"""Fitting a `DilatedNetwork` by AdamW. scikit-learn has no convolutions, and this spares a deep-learning library."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from amtflow.core.dilated_network import DilatedNetwork, sigmoid
 
-_DECAY = 0.05
+# From (frames * sequences, outputs) logits to the loss's gradient by them.
+OutputGradient = Callable[[np.ndarray], np.ndarray]
+# Features shaped (frames, sequences, columns), and their loss.
+Batch = tuple[np.ndarray, OutputGradient]
+
 _WARM_UP = 100
+
+
+class Dropout:
+    """Masks that drop a share of the units. They are cut from one long draw, which is far cheaper than a draw each."""
+
+    def __init__(self, share: float, rng: np.random.Generator) -> None:
+        self._pool = ((rng.random(2**21) >= share) / (1 - share)).astype(np.float32)
+        self._rng = rng
+
+    def masks(self, network: DilatedNetwork, rows: int) -> list[np.ndarray]:
+        size = rows * len(network.biases[0])
+        starts = self._rng.integers(len(self._pool) - size, size=len(network.dilations) + 1)
+        return [self._pool[start : start + size].reshape(rows, -1) for start in starts]
+
+
+def yes_or_no(targets: np.ndarray) -> OutputGradient:
+    """The mean cross-entropy of independent outputs, against targets shaped (frames, sequences, outputs)."""
+    return lambda logits: (sigmoid(logits) - targets.reshape(logits.shape)) / len(logits)
 
 
 def random_network(
@@ -27,18 +49,20 @@ def random_network(
     return DilatedNetwork(dilations, tuple(array.astype(np.float32) for array in weights), tuple(biases))
 
 
-def gradients(network: DilatedNetwork, features: np.ndarray, targets: np.ndarray) -> list[np.ndarray]:
-    """Differentiate the mean cross-entropy by the weights, then the biases. Arrays are (frames, sequences, columns)."""
+def gradients(network: DilatedNetwork, batch: Batch, masks: Sequence[np.ndarray] = ()) -> list[np.ndarray]:
+    """Differentiate the batch's loss by the weights, then the biases."""
+    features, output_gradient = batch
     lanes = features.shape[1]
     trace: list[np.ndarray] = []
-    logits = network.logits(features.reshape(-1, features.shape[2]), lanes, trace)
-    error = (sigmoid(logits) - targets.reshape(logits.shape)) / len(logits)
+    error = output_gradient(network.logits(features.reshape(-1, features.shape[2]), lanes, trace, masks))
     dilations = (0, *network.dilations, 0)
     by_weights, by_biases = [], []
     for index in reversed(range(len(dilations))):
         given, output = trace[2 * index : 2 * index + 2]
         weights, shift, last = network.weights[index], dilations[index] * lanes, index == len(dilations) - 1
         local = error if last else error * (output > 0)
+        if index < len(masks):
+            local *= masks[index]
         taps = [given.T @ local]
         if index:
             error = local @ weights[0].T if last else error + local @ weights[0].T
@@ -52,7 +76,13 @@ def gradients(network: DilatedNetwork, features: np.ndarray, targets: np.ndarray
 
 
 def fit(
-    network: DilatedNetwork, batch: Callable[[], tuple[np.ndarray, np.ndarray]], *, steps: int, rate: float
+    network: DilatedNetwork,
+    draw: Callable[[], Batch],
+    *,
+    steps: int,
+    rate: float,
+    decay: float = 0.05,
+    dropout: Dropout | None = None,
 ) -> DilatedNetwork:
     """Return the network in half precision after `steps` batches, over which the rate falls from `rate` to 0."""
     arrays = [array.astype(np.float32) for array in (*network.weights, *network.biases)]
@@ -61,10 +91,12 @@ def fit(
     means, squares = ([np.zeros_like(array) for array in arrays] for _ in range(2))
     for step in range(1, steps + 1):
         pace = rate * min(step / _WARM_UP, 1 - step / steps)
-        for array, gradient, mean, square in zip(arrays, gradients(network, *batch()), means, squares, strict=True):
+        batch = draw()
+        masks = dropout.masks(network, batch[0][..., 0].size) if dropout else ()
+        for array, gradient, mean, square in zip(arrays, gradients(network, batch, masks), means, squares, strict=True):
             gradient += 1e-15  # keeps the moments of dead units out of the slow subnormal range
             mean += 0.1 * (gradient - mean)
             square += 0.01 * (gradient**2 - square)
-            array -= pace * (mean / (np.sqrt(square / (1 - 0.99**step)) + 1e-8) + _DECAY * array)
+            array -= pace * (mean / (np.sqrt(square / (1 - 0.99**step)) + 1e-8) + decay * array)
     halves = [array.astype(np.float16) for array in arrays]
     return replace(network, weights=tuple(halves[:layers]), biases=tuple(halves[layers:]))

@@ -11,7 +11,7 @@ from amtflow.core.dilated_network import DilatedNetwork, MelodyNetworks
 from amtflow.core.monophonic import DualSpectrogram
 from amtflow.core.notes import Notes
 from amtflow.core.pitch_candidates import described_candidates, excerpt, follow_pitch, relative_level
-from amtflow.train.backpropagation import fit, random_network
+from amtflow.train.backpropagation import Batch, fit, random_network, yes_or_no
 from amtflow.train.soloists.phrasing import RATE, curve_times
 from amtflow.train.soloists.players import Instrument
 from amtflow.train.soloists.takes import random_take
@@ -66,9 +66,9 @@ def fit_pitch(examples: Sequence[Example], rng: np.random.Generator, *, steps: i
         right.append((np.abs(pitch - example.pitch) < 0.5)[:, kept].ravel())
     inputs, targets = np.concatenate(described), np.concatenate(right)
 
-    def batch() -> tuple[np.ndarray, np.ndarray]:
+    def batch() -> Batch:
         rows = rng.integers(len(inputs), size=1024)
-        return inputs[rows, None].astype(np.float32), targets[rows].astype(np.float32)
+        return inputs[rows, None].astype(np.float32), yes_or_no(targets[rows].astype(np.float32))
 
     network = random_network(rng, inputs=inputs.shape[1], width=48, outputs=1, dilations=(0, 0))
     return fit(network, batch, steps=steps, rate=0.005)
@@ -86,11 +86,11 @@ def boundary_table(example: Example, network: DilatedNetwork, *, jump_cost: floa
 
 
 def fit_boundaries(tables: Sequence[np.ndarray], rng: np.random.Generator, *, steps: int) -> DilatedNetwork:
-    def batch() -> tuple[np.ndarray, np.ndarray]:
+    def batch() -> Batch:
         chosen = [tables[index] for index in rng.integers(len(tables), size=_BATCH_TAKES)]
         crops = [table[rng.integers(len(table) - _BATCH_FRAMES) :][:_BATCH_FRAMES] for table in chosen]
         rows = np.stack(crops, axis=1, dtype=np.float32)
-        return rows[..., :-2], rows[..., -2:]
+        return rows[..., :-2], yes_or_no(rows[..., -2:])
 
     network = random_network(rng, inputs=tables[0].shape[1] - 2, width=_WIDTH, outputs=2, dilations=_DILATIONS)
     return fit(network, batch, steps=steps, rate=0.003)

@@ -1,4 +1,4 @@
-"""The labels, variations and descent behind the notate step's parameters."""
+"""The labels, variations and fitting behind the notate step's parameters."""
 
 import zipfile
 
@@ -8,8 +8,6 @@ import pytest
 from amtflow.core.piece import Piece
 from amtflow.export.musicxml import musicxml_text
 from amtflow.notate.fitted import load_fitted
-from amtflow.notate.network import Network
-from amtflow.train.notation.descent import gradients, new_network
 from amtflow.train.notation.fitting import Lessons, fit
 from amtflow.train.notation.labels import label_performance
 from amtflow.train.notation.tunes import made_up_tune
@@ -46,29 +44,13 @@ def test_rearranged_labels_still_fit_the_notes(repeated_minuet):
         assert np.diff(seconds) == pytest.approx(np.diff(labels["start"]) * labels["tick_s"][1:], abs=0.09)
 
 
-def test_the_gradients_are_those_of_the_network():
-    rng = np.random.default_rng(0)
-    network = new_network(3, 5, [1, 3], 2, rng)
-    features, pull = rng.normal(size=(2, 9, 3)).astype(np.float32), rng.normal(size=(2, 9, 2))
-    parameters = [array.astype(float) for array in (*network.weights, *network.biases)]
-    direction = [rng.normal(size=array.shape) for array in parameters]
-
-    def loss(distance):
-        moved = [array + distance * way for array, way in zip(parameters, direction, strict=True)]
-        return (Network(moved[:4], moved[4:], [1, 3])(features) * pull).sum()
-
-    found = gradients(network, (features, lambda _: pull), np.ones)
-    slope = sum((gradient * way).sum() for gradient, way in zip(found, direction, strict=True))
-    assert slope == pytest.approx((loss(1e-6) - loss(-1e-6)) / 2e-6, rel=1e-4)
-
-
 def test_a_seed_gives_the_same_file_twice_and_it_loads(tmp_path):
     rng = np.random.default_rng(0)
     lessons = [Lessons.of(made_up_tune(rng), rng)]
     for name in "ab":
         fitted = fit(lessons, seed=3, effort=0.002)
         fitted.save(tmp_path / name, "")
-    features = lessons[0].onsets[0][0]
-    first, second = (load_fitted(tmp_path / name).onsets(features) for name in "ab")
+    features = lessons[0].onsets[0][0].astype(np.float32)
+    first, second = (load_fitted(tmp_path / name).onsets.logits(features) for name in "ab")
     assert (first == second).all()
-    assert first == pytest.approx(fitted.onsets(features), abs=0.01)
+    assert (first == fitted.onsets.logits(features)).all()

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from amtflow.core.dilated_network import DilatedNetwork, log_softmax
 from amtflow.core.errors import InputError
 from amtflow.notate.fitted import Fitted
-from amtflow.notate.network import Network, log_softmax
 from amtflow.notate.onsets import OUTPUTS
-from amtflow.train.notation.descent import Batch, descend, new_network
+from amtflow.train import backpropagation
+from amtflow.train.backpropagation import Batch, Dropout, random_network
 from amtflow.train.notation.examples import Example, hand_example, length_example, onset_example, step_counts
 from amtflow.train.notation.labels import Labelled, label_performance
 from amtflow.train.notation.tunes import made_up_tune
@@ -19,6 +20,7 @@ from amtflow.train.notation.variations import rearrange, vary
 _LOSS_WEIGHTS = {"kind": 1.0, "role": 1.5, "ratio": 1.0, "level": 1.0, "beat": 0.15, "bar": 0.15, "stretch": 0.5}
 _CROP, _CROPS = 128, 8
 _TUNES_A_PIECE = 14
+_RATE, _DECAY, _DROPOUT = 4e-3, 0.08, 0.15
 
 CREDIT = "Fitted on the ASAP data set (Foscarin, McLeod, Rigaux, Jacquemard and Sakai 2020), licensed CC BY-NC-SA 4.0."
 
@@ -83,34 +85,44 @@ def fit(lessons: Sequence[Lessons], seed: int, effort: float = 1.0) -> Fitted:
     )
 
 
-def fit_onsets(examples: list[Example], steps: int, rng: np.random.Generator) -> Network:
-    network = new_network(examples[0][0].shape[1], 64, [1, 2, 3, 4, 8, 12, 6, 1], sum(OUTPUTS.values()), rng)
+def fit_onsets(examples: list[Example], steps: int, rng: np.random.Generator) -> DilatedNetwork:
     heads = [(size, _LOSS_WEIGHTS[name]) for name, size in OUTPUTS.items()]
-    descend(network, _crops(examples, heads, rng), steps, 0.15, rng)
-    return network
+    return _fit_sequences(examples, heads, rng, width=64, dilations=(1, 2, 3, 4, 8, 12, 6, 1), steps=steps)
 
 
-def fit_hands(examples: list[Example], steps: int, rng: np.random.Generator) -> Network:
-    network = new_network(examples[0][0].shape[1], 48, [1, 2, 4, 8, 16, 1], 4, rng)
-    descend(network, _crops(examples, [(2, 1.0), (2, 0.7)], rng), steps, 0.15, rng)
-    return network
+def fit_hands(examples: list[Example], steps: int, rng: np.random.Generator) -> DilatedNetwork:
+    return _fit_sequences(examples, [(2, 1.0), (2, 0.7)], rng, width=48, dilations=(1, 2, 4, 8, 16, 1), steps=steps)
 
 
-def fit_lengths(examples: list[Example], steps: int, rng: np.random.Generator) -> Network:
+def fit_lengths(examples: list[Example], steps: int, rng: np.random.Generator) -> DilatedNetwork:
     features, answers = (np.concatenate(arrays) for arrays in zip(*examples, strict=True))
-    network = new_network(features.shape[2], 64, [], 1, rng)
+    network = random_network(rng, inputs=features.shape[2], width=64, outputs=1, dilations=())
 
     def draw() -> Batch:
         rows = rng.integers(len(answers), size=128)
 
         def gradient(logits: np.ndarray) -> np.ndarray:
-            belief = np.exp(log_softmax(np.where(answers[rows] < 0, -np.inf, logits[..., 0])))
-            return (belief - answers[rows].clip(0)) / len(rows)
+            belief = np.exp(log_softmax(np.where(answers[rows] < 0, -np.inf, logits.reshape(len(rows), -1))))
+            return (belief - answers[rows].clip(0)).reshape(logits.shape) / len(rows)
 
         return features[rows].astype(np.float32), gradient
 
-    descend(network, draw, steps, 0.0, rng)
-    return network
+    return backpropagation.fit(network, draw, steps=steps, rate=_RATE, decay=_DECAY)
+
+
+def _fit_sequences(
+    examples: list[Example],
+    heads: list[tuple[int, float]],
+    rng: np.random.Generator,
+    *,
+    width: int,
+    dilations: tuple[int, ...],
+    steps: int,
+) -> DilatedNetwork:
+    inputs, outputs = examples[0][0].shape[1], sum(size for size, _ in heads)
+    network = random_network(rng, inputs=inputs, width=width, outputs=outputs, dilations=dilations)
+    draw = _crops(examples, heads, rng)
+    return backpropagation.fit(network, draw, steps=steps, rate=_RATE, decay=_DECAY, dropout=Dropout(_DROPOUT, rng))
 
 
 def _crops(examples: list[Example], heads: list[tuple[int, float]], rng: np.random.Generator) -> Callable[[], Batch]:
@@ -126,10 +138,10 @@ def _crops(examples: list[Example], heads: list[tuple[int, float]], rng: np.rand
 
     def draw() -> Batch:
         middles = np.searchsorted(chance, rng.uniform(0, chance[-1], _CROPS))
-        rows = (middles[:, None] + np.arange(_CROP) - _CROP // 2) % len(features)
+        rows = (middles + np.arange(_CROP)[:, None] - _CROP // 2) % len(features)
 
         def gradient(logits: np.ndarray) -> np.ndarray:
-            odds, right = np.exp(logits.clip(-30, 30)), answers[rows][..., head]
+            odds, right = np.exp(logits.clip(-30, 30)), answers[rows.ravel()][:, head]
             wanted = np.maximum(1 - np.abs(right - own_class), 0)
             return (odds / (odds @ same_head) - wanted) * (right >= 0) * weights
 
