@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from html import escape
 from pathlib import Path
+from typing import NamedTuple
 
 from amtflow.core.piece import Piece
-from amtflow.core.score import Bar, Chord, Head, Score, TempoMark
+from amtflow.core.score import Bar, Chord, Head, PedalMark, Score, TempoMark
 
 _TYPES = {
     Fraction(8, 2**halvings): name
@@ -18,9 +19,14 @@ _TYPES = {
 }
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 _CLEFS = {"treble": "<sign>G</sign><line>2</line>", "bass": "<sign>F</sign><line>4</line>"}
-_PEDAL = {"down": "start", "change": "change", "up": "stop"}
 _VOICES_PER_STAFF = 4
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class _Mark(NamedTuple):
+    start: Fraction
+    xml: str
+    by_offset: bool = False
 
 
 def write_musicxml(piece: Piece, path: Path) -> None:
@@ -101,8 +107,8 @@ class _Part:
             marks = _marks(bar, index) if first else []
             for chord in voice.chords:
                 while marks and marks[0][0] < chord.start + chord.length:
-                    start, mark = marks.pop(0)
-                    yield _direction(mark, "below", index, self.ticks(start - chord.start))
+                    start, mark, by_offset = marks.pop(0)
+                    yield _delayed(mark, index, self.ticks(start - chord.start), by_offset=by_offset)
                 yield from self.chord(chord, index * _VOICES_PER_STAFF + voice.number, index)
         if staff.ottava and staff.ottava != will_be:
             yield _octave_shift("stop", staff.ottava, index)
@@ -145,13 +151,32 @@ def _graces(heads: tuple[Head, ...], voice: int, staff: int) -> Iterator[str]:
         )
 
 
-def _marks(bar: Bar, staff: int) -> list[tuple[Fraction, str]]:
+def _marks(bar: Bar, staff: int) -> list[_Mark]:
     marks = []
     if staff == 0:
-        marks += [(dynamic.start, f"<dynamics><{dynamic.mark}/></dynamics>") for dynamic in bar.dynamics]
+        marks += [_Mark(dynamic.start, f"<dynamics><{dynamic.mark}/></dynamics>") for dynamic in bar.dynamics]
     if staff == len(bar.staves) - 1:
-        marks += [(mark.start, f'<pedal type="{_PEDAL[mark.action]}" line="yes"/>') for mark in bar.pedal]
-    return sorted(marks, key=lambda mark: mark[0])
+        starts = {chord.start for voice in bar.staves[staff].voices for chord in voice.chords}
+        marks += [mark for each in bar.pedal for mark in _pedal(each, on_chord=each.start in starts)]
+    return sorted(marks, key=lambda mark: mark.start)
+
+
+def _pedal(mark: PedalMark, *, on_chord: bool) -> list[_Mark]:
+    """Of the equivalent encodings, choose the one that MuseScore 3 draws best.
+
+    It skips the type "change" and ignores <offset>. But a line can only start on a chord or rest of its own staff, and
+    is otherwise drawn from the page's margin, so there those two are the lesser harm.
+    """
+    kinds = {"down": ["start"], "change": ["stop", "start"] if on_chord else ["change"], "up": ["stop"]}[mark.action]
+    by_offset = mark.action == "down" and not on_chord
+    return [_Mark(mark.start, f'<pedal type="{kind}" line="yes"/>', by_offset) for kind in kinds]
+
+
+def _delayed(mark: str, staff: int, ticks: int, *, by_offset: bool) -> str:
+    if by_offset or not ticks:
+        return _direction(mark, "below", staff, ticks)
+    duration = f"<duration>{ticks}</duration>"
+    return f"<forward>{duration}</forward>{_direction(mark, 'below', staff)}<backup>{duration}</backup>"
 
 
 def _direction(mark: str, placement: str, staff: int, offset: int = 0, sound: str = "") -> str:
@@ -174,8 +199,9 @@ def _octave_shift(kind: str, ottava: int, staff: int) -> str:
 
 
 def _pitch(head: Head) -> str:
+    """MusicXML has no octave below 0, so what lies under C0 (16 Hz) is raised into that one."""
     alter = f"<alter>{head.alter}</alter>" if head.alter else ""
-    return f"<pitch><step>{head.letter}</step>{alter}<octave>{head.octave}</octave></pitch>"
+    return f"<pitch><step>{head.letter}</step>{alter}<octave>{max(head.octave, 0)}</octave></pitch>"
 
 
 def _accidental(head: Head) -> str:

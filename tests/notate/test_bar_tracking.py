@@ -31,6 +31,14 @@ def test_a_long_piece_keeps_its_place():
     assert starts(as_written(notate(perform(lines, 120)))) == starts(written(lines))
 
 
+def test_a_largo_is_not_crammed_into_a_few_bars():
+    """The pulse is that of the slow movement of Beethoven's Op. 10 No. 3."""
+    notes = perform(MINUET, 45)
+    score = notate(notes)
+    assert_well_formed(score, notes)
+    assert len(score.bars) >= 8
+
+
 def test_a_melody_gets_one_staff_in_the_clef_of_its_register():
     notes = perform(ODE, 110)
     for shift, clef in ((0, "treble"), (-24, "bass")):
