@@ -18,4 +18,5 @@ MAX_YAML_VALUES = 100_000  # with every alias written out
 
 MAX_SWEEP_SIZE = 1_000  # configurations in one run
 MAX_MUSICXML_BYTES = 100 * MEGABYTE  # a score's XML, unpacked
+MAX_MUSICXML_ELEMENTS = 1_500_000  # some 100,000 notes; elements take the memory, however few bytes each has
 MAX_STORED_BYTES = 8_000 * MEGABYTE  # all the arrays of a model or an intermediate

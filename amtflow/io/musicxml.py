@@ -23,7 +23,6 @@ _SPLIT_IT = "Export one movement at a time."
 _LETTERS = "CDEFGAB"
 _CLEF_STEPS = {"G": 32, "F": 24, "C": 28}  # the white keys from C0 to the note that each clef names
 _CLEF_LINES = {"G": 2, "F": 4, "C": 3}
-_MOST_ELEMENTS = 1_500_000  # some 100,000 notes; it is the elements that take the memory, however few bytes each has
 
 
 def read_symbols(path: Path) -> list[Symbol]:
@@ -76,8 +75,10 @@ def _parse(file: IO[bytes], size: int, path: Path) -> Element:
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal elements
-        if (elements := elements + 1) > _MOST_ELEMENTS:
-            raise InputError(f"{path}: has more XML elements than the limit of {_MOST_ELEMENTS:,}. {_SPLIT_IT}")
+        if (elements := elements + 1) > limits.MAX_MUSICXML_ELEMENTS:
+            raise InputError(
+                f"{path}: has more XML elements than the limit of {limits.MAX_MUSICXML_ELEMENTS:,}. {_SPLIT_IT}"
+            )
         builder.start(tag, attributes)
 
     def refuse_entity(name: str, *_: object) -> None:
