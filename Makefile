@@ -1,10 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
+BASIC_PITCH ?= basic-pitch
+SEED ?= 0
+NEEDED_DATA = $(or $(DATA),$(error Give the folder of data sets: make $@ DATA=FOLDER))
 BIN := $(VENV)/bin
 RUNTIME := $(VENV)/.runtime
 READY := $(VENV)/.installed
 
-.PHONY: demo test test-slurm lint
+.PHONY: demo test test-slurm lint models benchmark
 
 demo: $(RUNTIME)  ## Train on, transcribe and score the shipped corpus
 	$(BIN)/amtflow run
@@ -20,6 +23,14 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+models: $(RUNTIME)  ## Rebuild the shipped models; see docs/models.md
+	$(BIN)/snakemake --snakefile amtflow/workflow/models.smk --cores 2 --config data="$(NEEDED_DATA)" seed=$(SEED)
+
+benchmark: $(RUNTIME)  ## Print the tables of docs/benchmarks.md, and draw its picture
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.accuracy "$(NEEDED_DATA)" --picture docs/images/robustness.png
+	$(BIN)/python -m tests.benchmarks.speed "$(DATA)" --basic-pitch "$(BASIC_PITCH)"
+	$(BIN)/python -m tests.benchmarks.all_methods "$(DATA)"
 
 $(RUNTIME): pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -12,7 +12,7 @@ from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model, ModelPart
 from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.core.scorer import NoteScorer
-from amtflow.core.settings import NonNegative, Positive, Range, Seed
+from amtflow.core.settings import NonNegative, Positive, Range, Seed, Share
 from amtflow.core.sources import IsolatedNotes, Source
 from amtflow.core.step import Bound
 from amtflow.core.templates import Templates
@@ -38,6 +38,7 @@ def instrument(
     copies: Annotated[int, Range(0, 100)],
     epochs: Positive,
     learning_rate: Annotated[float, Range(0, 0.1, above=True)],
+    blend: Share,
     seed: Seed,
 ) -> list[ModelPart]:
     """Learn from isolated notes by playing made-up music on them, or from labelled recordings and copies of them."""
@@ -60,7 +61,7 @@ def instrument(
         examples += [(analyze(copy.audio), copy.notes) for copy in varied_copies(recordings, rng, copies=copies)]
     templates = with_basis(spectra, templates.power)
     if examples:
-        trainer = ScorerTrainer(templates, solver, epochs, learning_rate, _BATCH, rng, base=scorer)
+        trainer = ScorerTrainer(templates, solver, epochs, learning_rate, _BATCH, rng, base=scorer, blend=blend)
         scorer = replace(trainer.fit(examples), lag_s=scorer.lag_s)
     return [templates, scorer]
 

@@ -73,3 +73,12 @@ def fit_perceptron(
                 total += array / averaged
     layers = len(hidden) + 1
     return Perceptron(mean, scale, tuple(total.astype(np.float16) for total in totals[:layers]), tuple(totals[layers:]))
+
+
+def blended(old: Perceptron, new: Perceptron, share: float) -> Perceptron:
+    """Return the perceptron that lies `share` of the way from `old` to `new`, which was fitted from it."""
+
+    def between(before: tuple[np.ndarray, ...], after: tuple[np.ndarray, ...]) -> tuple[np.ndarray, ...]:
+        return tuple(a + share * (b - a) for a, b in zip(before, after, strict=True))
+
+    return Perceptron(old.mean, old.scale, between(old.weights, new.weights), between(old.biases, new.biases))

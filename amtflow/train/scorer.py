@@ -19,7 +19,7 @@ from amtflow.estimate.scoring.onsets import Onsets, Surroundings, peak_features,
 from amtflow.estimate.scoring.pedal import STEP, pedal_belief, pedal_features
 from amtflow.estimate.scoring.releases import AGES, Course
 from amtflow.estimate.scoring.scene import Scene, scenes
-from amtflow.train.perceptrons import fit_perceptron
+from amtflow.train.perceptrons import blended, fit_perceptron
 
 Example = tuple[PitchSpectrogram, Notes]
 Rows = tuple[np.ndarray, np.ndarray]
@@ -70,6 +70,7 @@ class ScorerTrainer:
     batch: int
     rng: np.random.Generator
     base: NoteScorer | None = None
+    blend: float = 1.0  # how far to move from `base` towards what is fitted
     small_examples: int | None = None
 
     def fit(self, examples: Sequence[Example]) -> NoteScorer:
@@ -141,7 +142,7 @@ class ScorerTrainer:
         rows.clear()
         logging.getLogger(__name__).info("Fitting the %s perceptron to %d examples", name, len(targets))
         start = getattr(self.base, name) if self.base else _HIDDEN[name]
-        return fit_perceptron(
+        fitted = fit_perceptron(
             features,
             targets,
             start,
@@ -150,3 +151,4 @@ class ScorerTrainer:
             batch=self.batch,
             rng=self.rng,
         )
+        return blended(start, fitted, self.blend) if isinstance(start, Perceptron) else fitted

@@ -56,7 +56,7 @@ class Recipe:
 
 def piano_recipe(soundfonts: Path, recorded: IsolatedNotes, performances: Sequence[Notes]) -> Recipe:
     banks = piano_banks(soundfonts, recorded)
-    return Recipe(banks, partial(piano_clip, banks, performances), attack_s=0, hours=15, small_hours=5)
+    return Recipe(banks, partial(piano_clip, banks, performances), attack_s=0, hours=9, small_hours=4.5)
 
 
 def ensemble_recipe(soundfonts: Path, performances: Sequence[Notes]) -> Recipe:

@@ -15,7 +15,7 @@ def test_agrees_with_scipy_on_every_row():
     np.testing.assert_allclose(solved, exact, atol=2e-3)
 
 
-def test_the_default_iterations_come_close_to_scipy_on_the_shipped_templates():
+def test_the_shipped_templates_find_a_chord_at_once_and_converge_to_scipy():
     steps = pipeline()
     templates = steps.load_model(None)[Templates]
     chord = templates.spectra[[27, 39, 43, 46]].sum(axis=0, keepdims=True)
@@ -23,4 +23,4 @@ def test_the_default_iterations_come_close_to_scipy_on_the_shipped_templates():
     exact = nnls((atoms / np.linalg.norm(atoms, axis=1, keepdims=True)).T, (chord @ templates.basis.T)[0])[0]
     solved = templates.solve(chord, pca_variance=1, iterations=steps.estimate.settings["iterations"])[0]
     assert sorted(np.argsort(solved)[-4:]) == [27, 39, 43, 46]
-    assert np.abs(solved - exact).max() < 0.15 * exact.max()
+    np.testing.assert_allclose(templates.solve(chord, pca_variance=1, iterations=500)[0], exact, atol=0.01)

@@ -72,8 +72,10 @@ def test_the_pedal_is_heard_only_where_it_is_down():
     assert np.diff(pedal.clip(4.3, 8.5)).sum() > 3
 
 
-def test_an_unsure_pedal_stays_as_it_was():
-    assert pedal_presses(np.array([0.5, 0.9, 0.45, 0.55, 0.1, 0.55, 0.9])).tolist() == [[1, 4], [6, 7]]
+def test_an_unsure_pedal_stays_as_it_was_and_a_twitch_is_no_press():
+    belief = np.repeat([0.5, 0.9, 0.45, 0.55, 0.1, 0.55, 0.9], 10)
+    belief[44] = 1
+    assert pedal_presses(belief).tolist() == [[10, 40], [60, 70]]
 
 
 def test_ensemble_follows_sustained_parts():

@@ -95,3 +95,19 @@ class DrivenTone:
         arrival = self.rng.uniform(25, 120) / n**0.4
         drift = self.rng.normal(0, 0.2, len(n))
         return damped_sines(np.r_[hz, hz], np.r_[size, -size], np.r_[np.abs(drift), arrival], length)
+
+
+class PlainTone:
+    """A simple synthesiser: from one to a dozen harmonics of falling strength, the same on every key."""
+
+    def __init__(self, rng: np.random.Generator, *, cents: float = 0.0) -> None:
+        self.cents = cents
+        self.harmonics = np.arange(1, rng.choice([1, 3, 4, 6, 8, 12]) + 1)
+        size = self.harmonics ** -rng.uniform(0.7, 2)
+        self.size = -1.4j * size / np.linalg.norm(size)
+        self.decay = rng.uniform(0, 4) + rng.choice([0, 0.5, 1]) * self.harmonics
+        self.attack = round(RATE * rng.uniform(0.001, 0.012))
+
+    def __call__(self, pitch: int, velocity: int, length: int) -> np.ndarray:
+        tone = damped_sines(self.harmonics * midi_to_hz(pitch + self.cents / 100), self.size, self.decay, length)
+        return tone * np.minimum(1, np.arange(length, dtype=np.float32) / self.attack)

@@ -9,9 +9,9 @@ from amtflow.core.audio import Audio
 from amtflow.core.notes import Notes
 from amtflow.core.sources import LabelledRecording
 from amtflow.train.augment import coloured_noise, pick, random_recording
-from amtflow.train.synthesis.additive import DrivenTone, StruckStrings
+from amtflow.train.synthesis.additive import DrivenTone, PlainTone, StruckStrings
 from amtflow.train.synthesis.music import excerpt, keyboard_music, part_music
-from amtflow.train.synthesis.playing import Instrument, play_keyboard, play_line
+from amtflow.train.synthesis.playing import Instrument, play_gated, play_keyboard, play_line
 from amtflow.train.synthesis.sampler import RATE, Bank, Sampler
 
 CLIP_S = 15.0
@@ -20,7 +20,7 @@ _NOISE_ONLY = 0.01
 
 
 def piano_clip(banks: Sequence[Bank], performances: Sequence[Notes], rng: np.random.Generator) -> LabelledRecording:
-    """Play one of the sampled pianos or a modelled one."""
+    """Play a sampled piano, a modelled one, or now and then a plain synthesiser."""
     if rng.random() < _NOISE_ONLY:
         return _noise_clip(rng)
     kind = rng.random()
@@ -31,11 +31,18 @@ def piano_clip(banks: Sequence[Bank], performances: Sequence[Notes], rng: np.ran
     else:
         notes = keyboard_music(rng, seconds=CLIP_S)
     cents = rng.uniform(-_DETUNING_CENTS, _DETUNING_CENTS)
+    gated = rng.random() < 0.12
+    if gated:
+        notes = notes[rng.random(len(notes)) < rng.uniform(0.15, 1.2)].changed(pedal=())
     piano: Instrument
-    if rng.random() < 0.3:
+    if gated and rng.random() < 0.6:
+        piano = PlainTone(rng, cents=cents)
+    elif rng.random() < 0.3:
         piano = StruckStrings(rng, cents=cents)
     else:
         piano = Sampler(pick(banks, rng), rng, variety=rng.uniform(0, 1.3), cents=cents)
+    if gated:
+        return _recorded(play_gated(notes, piano, rng, seconds=CLIP_S), notes, rng, in_room=0.2)
     return _recorded(play_keyboard(notes, piano, rng, seconds=CLIP_S, noises=rng.random() < 0.85), notes, rng)
 
 

@@ -52,6 +52,16 @@ def play_keyboard(
     return sound
 
 
+def play_gated(notes: Notes, instrument: Instrument, rng: np.random.Generator, *, seconds: float) -> np.ndarray:
+    """Cut each note off at its release, as simple synthesisers and editors do. The splash of the cut is not a note."""
+    sound = np.zeros(round(seconds * RATE), np.float32)
+    fade = max(1, rng.choice([0, 0.005, 0.01, 0.02, 0.04]) * RATE)
+    for note in notes:
+        tone = instrument(note.pitch, note.velocity, round(min(note.offset - note.onset, _RINGS_S) * RATE))
+        _add(sound, note.onset, tone * np.minimum(1, np.arange(len(tone), 0, -1) / fade) * (note.velocity / 80) ** 1.5)
+    return sound
+
+
 def play_line(notes: Notes, instrument: Instrument, rng: np.random.Generator, *, seconds: float) -> np.ndarray:
     """Play sustained notes with soft or slurred attacks, swells, vibrato, scoops and imperfect intonation."""
     sound = np.zeros(round(seconds * RATE), np.float32)
