@@ -14,13 +14,14 @@ examples:
 import argparse
 import sys
 from pathlib import Path
+from typing import IO
 
 from amtflow.cli.arguments import add_model, add_output, local_cores, parse_formats, split_words
 from amtflow.cli.meter import Meter
 from amtflow.core.errors import ConfigError
 from amtflow.workflow.report.conclusion import conclude
 from amtflow.workflow.run.folder import Folder
-from amtflow.workflow.run.launch import check_options, run_snakemake, snakemake_arguments
+from amtflow.workflow.run.launch import check_options, load_snakemake, run_snakemake, snakemake_arguments
 from amtflow.workflow.run.plan import Plan
 from amtflow.workflow.run.planner import make_plan
 from amtflow.workflow.run.record import read_record
@@ -54,8 +55,7 @@ def main(arguments: argparse.Namespace) -> int:
     custom = bool(arguments.passed_on or arguments.profile)
     if custom:
         check_options(words)
-    with Meter("Reading inputs") as meter:
-        plan, lock = make_plan(request, cores=cores, advance=meter.update)
+    plan, lock = _plan(request, cores)
     with lock:
         left = sum(len(batch.recordings) for batch in plan.batches)
         print(
@@ -88,6 +88,16 @@ def _request(arguments: argparse.Namespace) -> Request:
         return read_record(arguments.repeat, arguments.output, {"corpus": corpus, **sources})
     splits = arguments.splits.split(",") if arguments.splits else []
     return make_request(corpus, arguments.output, overrides, formats=formats, splits=splits, **sources)
+
+
+def _plan(request: Request, cores: int) -> tuple[Plan, IO[str]]:
+    with Meter("Reading inputs") as meter:
+
+        def advance(done: int, total: int) -> None:
+            load_snakemake()  # new inputs mean jobs, and a child process goes on hashing them meanwhile
+            meter.update(done, total)
+
+        return make_plan(request, cores=cores, advance=advance)
 
 
 def _only_looked(plan: Plan) -> bool:

@@ -44,7 +44,7 @@ def snakemake_arguments(state: Path, *, cores: int, profile: str | None, passed_
 
 
 @cache
-def _snakemake() -> ModuleType:
+def load_snakemake() -> ModuleType:
     """Import Snakemake and its plugins. Their many objects live for ever, and collecting them costs half a second."""
     gc.disable()
     try:
@@ -59,7 +59,7 @@ def _snakemake() -> ModuleType:
 def check_options(words: list[str]) -> None:
     with redirect_stderr(StringIO()) as said:
         try:
-            _snakemake().parse_args(words)
+            load_snakemake().parse_args(words)
         except SystemExit as error:
             if not error.code:
                 raise  # it has printed its help
@@ -80,7 +80,7 @@ def run_snakemake(plan: Plan, words: list[str], log: Path | None) -> bool:
             stack.enter_context(redirect_stderr(file))
             stack.enter_context(redirect_stdout(file))
         try:
-            _snakemake().main(words)
+            load_snakemake().main(words)
         except SystemExit as ended:
             return not ended.code
     return True
