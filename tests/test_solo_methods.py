@@ -54,9 +54,17 @@ def test_vibrato_of_a_whole_tone_splits_nothing(track, hz):
     assert_heard(transcribe(samples, "method=melody", f"track={track}"), pitches, onsets, cents=20)
 
 
-def test_a_scoop_belongs_to_its_note():
-    samples, onsets = phrase(55 + STEPS, note_s=0.8, gap_s=0.15, bend=lambda age: -2.5 * np.clip(1 - age / 0.15, 0, 1))
+def test_a_semitone_slur_splits_under_vibrato_of_a_whole_tone():
+    samples, onsets = phrase(55 + STEPS, note_s=1, bend=lambda age: np.sin(2 * np.pi * 6 * age))
     assert_heard(transcribe(samples, "method=melody"), 55 + STEPS, onsets)
+
+
+@pytest.mark.parametrize(("timbre", "lowest"), [("voice", 55), ("whistle", 86)])
+def test_a_scoop_belongs_to_its_note(timbre, lowest):
+    samples, onsets = phrase(
+        lowest + STEPS, note_s=0.8, gap_s=0.15, timbre=timbre, bend=lambda age: -2.5 * np.clip(1 - age / 0.15, 0, 1)
+    )
+    assert_heard(transcribe(samples, "method=melody"), lowest + STEPS, onsets)
 
 
 def test_a_sinking_singer_keeps_the_tune_and_the_cents_say_what_was_sung():

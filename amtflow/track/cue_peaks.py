@@ -13,7 +13,8 @@ _GATHER = np.array([1, 2, 3, 3, 3, 2, 1]) / 9.2  # gathers a blurred peak, and l
 _LEAST_PEAK = 0.03
 _LEAST_VOICED = 0.3
 _STRAY_SEMITONES = 2.5
-_CONTEXT_S, _TRANSITION_S = 0.3, 0.02
+_DEEP_VIBRATO = 0.25  # semitones from the mean, for half of the time
+_CONTEXT_S, _TRANSITION_S, _SCOOP_S, _CYCLE_S = 0.3, 0.02, 0.22, 0.18
 _STEP_SEMITONES = (0.3, 0.7)  # from the same pitch to another
 _SPREAD_SEMITONES = (0.15, 0.4)  # both sides together, from steady to unsteady
 
@@ -24,6 +25,7 @@ def cue_peaks(
     threshold: Share,
     step_bonus: Share,
     repeat_penalty: Share,
+    scoop_penalty: Share,
     held_threshold: Share,
     shortest_s: Positive,
     range_db: Positive,
@@ -36,7 +38,8 @@ def cue_peaks(
     peaks = np.flatnonzero(
         (belief > _LEAST_PEAK) & (belief > summit[: -shortest - 1]) & (belief >= summit[shortest + 1 :])
     )
-    scores = _scores(cues, peaks, belief[peaks], threshold, step_bonus, repeat_penalty)
+    scores = _scores(cues, peaks, belief[peaks], threshold, step_bonus, repeat_penalty, scoop_penalty)
+    scores |= dict.fromkeys(_steps_under_vibrato(cues, sorted(scores)), threshold)
     held, rows = cues.held > held_threshold, []
     for start, limit in pairwise([0, *sorted(scores), len(held)]):
         for first, end in _spans(held, start, limit, shortest, struck=start in scores):
@@ -50,7 +53,13 @@ def cue_peaks(
 
 
 def _scores(
-    cues: NoteCues, peaks: np.ndarray, belief: np.ndarray, threshold: float, step_bonus: float, repeat_penalty: float
+    cues: NoteCues,
+    peaks: np.ndarray,
+    belief: np.ndarray,
+    threshold: float,
+    step_bonus: float,
+    repeat_penalty: float,
+    scoop_penalty: float,
 ) -> dict[int, float]:
     """Return the score at each peak that is kept.
 
@@ -60,7 +69,7 @@ def _scores(
     moments = np.cumsum(
         np.pad([weight, weight * cues.pitch, weight * cues.pitch * cues.pitch], ((0, 0), (1, 0))), axis=1
     )
-    context, transition = round(_CONTEXT_S / cues.hop_s), round(_TRANSITION_S / cues.hop_s)
+    context, transition, scoop = (round(seconds / cues.hop_s) for seconds in (_CONTEXT_S, _TRANSITION_S, _SCOOP_S))
 
     def plateau(start: int, end: int) -> tuple[float, float] | None:
         """Return the pitch's mean and spread, if a note is held there."""
@@ -82,11 +91,45 @@ def _scores(
             step = np.interp(abs(left[0] - right[0]), _STEP_SEMITONES, (0, 1))
             steady = np.interp(left[1] + right[1], _SPREAD_SEMITONES, (1, 0))
             score += step_bonus * step * steady - repeat_penalty * (1 - step)
+            leads_in = frame - frames[before[index]] < scoop and frames[after[index]] - frame > scoop
+            if leads_in and left[1] > _SPREAD_SEMITONES[0] and abs(left[0] - right[0]) < _STRAY_SEMITONES:
+                score -= scoop_penalty
         if score > threshold:
             scores[frame] = score
         else:
             after[before[index]], before[after[index]] = after[index], before[index]
     return scores
+
+
+def _steps_under_vibrato(cues: NoteCues, onsets: list[int]) -> list[int]:
+    """Find where the mean of a deep vibrato steps between two long plateaus, which blurs the onset cue."""
+    cycle = 2 * round(_CYCLE_S / cues.hop_s / 2) + 1
+    box, reach = np.full(cycle, 1 / cycle), 2 * cycle
+    steps: list[int] = []
+    held = cues.held > 0.5
+    held[onsets] = False
+    for start, end in runs(held):
+        if end - start <= 2 * reach + cycle:
+            continue
+        mean = np.convolve(cues.pitch[start:end], box, "valid")
+        if np.median(np.abs(cues.pitch[start + cycle // 2 : end - cycle // 2] - mean)) < _DEEP_VIBRATO:
+            continue
+        windows = sliding_window_view(mean, reach - cycle // 2)
+        level, spread = windows.mean(axis=1), windows.std(axis=1)
+        gap = reach + cycle // 2
+        step = np.abs(level[gap:] - level[:-gap])
+        clean = (
+            (step > _STEP_SEMITONES[1])
+            & (step < 2 * _STRAY_SEMITONES)
+            & (spread[gap:] + spread[:-gap] < _SPREAD_SEMITONES[1])
+        )
+        for first, last in runs(clean):
+            best = first + step[first:last].argmax()
+            between = mean[best + reach - cycle // 2 : best + gap]
+            frame = int(start + best + reach + np.abs(between - (level[best] + level[best + gap]) / 2).argmin())
+            if not steps or frame - steps[-1] > reach:
+                steps.append(frame)
+    return steps
 
 
 def _spans(held: np.ndarray, start: int, limit: int, shortest: int, *, struck: bool) -> list[list[int]]:

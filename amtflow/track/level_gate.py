@@ -4,7 +4,7 @@ import numpy as np
 
 from amtflow.core.monophonic import PitchTrack, runs
 from amtflow.core.notes import Notes
-from amtflow.core.settings import Positive, Share
+from amtflow.core.settings import NonNegative, Positive, Share
 
 
 def level_gate(
@@ -12,14 +12,19 @@ def level_gate(
     *,
     threshold: Share,
     release_threshold: Share,
+    min_gap_s: NonNegative,
     bin_cents: Positive,
     step_cents: Positive,
     min_agreement: Share,
 ) -> Notes:
     """Open above `threshold` and close below `release_threshold`, both shares of the RMS of all the frames' levels."""
     overall = np.sqrt(np.mean(track.rms.astype(float) ** 2))
+    sounding = track.rms > min(release_threshold, threshold) * overall
+    for first, end in runs(~sounding):
+        # The level of a low voice ripples, since its period is longer than a frame.
+        sounding[first:end] = first > 0 and end < len(sounding) and (end - first) * track.hop_s < min_gap_s
     rows = []
-    for first, end in runs(track.rms > min(release_threshold, threshold) * overall):
+    for first, end in runs(sounding):
         loud = track.rms[first:end] > threshold * overall
         start = first + loud.argmax()
         cents = 100 * track.pitch[start:end][track.voiced[start:end] > 0.5]

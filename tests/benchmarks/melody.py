@@ -46,6 +46,7 @@ def main():
     data = data_parser(__doc__).parse_args().data
     sets = {name: labelled(data / name) for name in ("singing", "solo")}
     sets["da (synthetic)"], sets["lax da (synthetic)"] = list(da_da_da("da", 50)), list(da_da_da("lax da", 100))
+    sets["song with words"] = [pair for pair in sets["singing"] if "vocadito" in pair[0].name]
     results = {(name, words): transcribed(sets[name], words) for name in sets for words in CONFIGURATIONS}
     print_table(
         ["Set", "Configuration", *FIGURES],

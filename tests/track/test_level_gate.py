@@ -22,3 +22,9 @@ def test_the_fullest_bin_is_that_of_a_full_search():
     for values in np.random.default_rng(0).normal(6000, 150, (20, 50)):
         fullest = max(np.sum((values >= edge) & (values < edge + 100)) for edge in range(5000, 7000, 5))
         assert len(fullest_bin(values, width=100, step=5)) == fullest
+
+
+def test_a_dip_shorter_than_a_period_ends_no_note():
+    rms = np.repeat([1, 0, 1, 0, 1], [30, 2, 30, 3, 30])
+    notes = pipeline("method=mcnab").track(pitch_track(np.full(len(rms), 41), rms, hop_s=0.005))
+    assert notes.onset == pytest.approx([0, 0.325])
