@@ -64,6 +64,12 @@ def test_the_unpacked_size_is_limited(tmp_path, monkeypatch):
         read_symbols(path)
 
 
+def test_the_number_of_elements_is_limited(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_MUSICXML_ELEMENTS", 100)
+    with pytest.raises(InputError, match=r"score\.musicxml.*elements.*limit of 100"):
+        read(tmp_path, TEXT.encode())
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
