@@ -35,11 +35,11 @@ def around(series: np.ndarray, frame: np.ndarray, times: Offsets) -> np.ndarray:
     return rows.reshape(len(frame), len(times) * series.shape[1])
 
 
-def shifted(values: np.ndarray, frames: int) -> np.ndarray:
-    """Return what lies `frames` later, or zero beyond the ends."""
-    result = np.zeros_like(values)
-    kept = max(0, len(values) - abs(frames))
-    result[max(0, -frames) :][:kept] = values[max(0, frames) :][:kept]
+def change(values: np.ndarray, reach: int) -> np.ndarray:
+    """Return what lies `reach` frames later less what lies as many earlier, with zeros beyond the ends."""
+    result = np.zeros(values.shape, values.dtype)
+    result[:-reach] = values[reach:]
+    result[reach:] -= values[:-reach]
     return result
 
 

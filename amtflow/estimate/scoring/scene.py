@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from amtflow.core.pitch_spectrogram import BINS_PER_KEY, SILENCE_DB, STEPS_PER_DB, PitchSpectrogram, to_magnitude
 from amtflow.core.templates import Templates
-from amtflow.estimate.scoring.planes import Plane, shifted
+from amtflow.estimate.scoring.planes import Plane, change
 
 MARGIN = 768  # frames of context on each side of a block: more than the longest note and all that it looks at
 _BLOCK = 10240
@@ -35,7 +35,7 @@ class Scene:
     def peaks(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the frame and key of every weak sign of an attack, in time order."""
         held = self.held.values
-        sign = self.struck.values + 0.25 * np.maximum(shifted(held, _RISE) - shifted(held, -_RISE), 0)
+        sign = self.struck.values + 0.25 * np.maximum(change(held, _RISE), 0)
         peak = sign > _PEAK_FLOOR
         for distance in range(1, _RISE + 1):
             peak[distance:] &= sign[distance:] > sign[:-distance]
@@ -54,7 +54,8 @@ def scenes(
         rows = slice(max(0, start - MARGIN), start + _BLOCK + MARGIN)
         here = level[rows, None]
         magnitude = to_magnitude(frames.fine[rows], templates.power, reference=loudest)
-        rise = np.maximum(shifted(magnitude, _RISE) - shifted(magnitude, -_RISE), 0)
+        rise = change(magnitude, _RISE)
+        np.maximum(rise, 0, out=rise)
         gain = _ACTIVATION_GAIN / to_magnitude(here, templates.power, reference=loudest)
         held, struck = (
             Plane(np.log1p(gain * templates.solve(target, pca_variance=pca_variance, iterations=iterations)))
@@ -79,8 +80,8 @@ def _local_level(peak: np.ndarray) -> np.ndarray:
 
 
 def _overall(quick: np.ndarray, loudness: np.ndarray) -> np.ndarray:
-    change = shifted(quick, 1) - shifted(quick, -1)
+    flux = change(quick, 1)
     register = np.arange(quick.shape[1]) * _REGISTERS // quick.shape[1]
     mean = (register[:, None] == np.arange(_REGISTERS)).astype(np.float32) * _REGISTERS / quick.shape[1]
-    rise, fall = np.maximum(change, 0) @ mean, np.maximum(-change, 0) @ mean
+    rise, fall = np.maximum(flux, 0) @ mean, np.maximum(-flux, 0) @ mean
     return np.hstack([quick.max(axis=1, keepdims=True), loudness, rise, fall])
