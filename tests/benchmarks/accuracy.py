@@ -84,12 +84,14 @@ def expression(data):
             agreement.append(np.corrcoef(truth.velocity[true], heard.velocity[found])[0, 1])
             held = read_notes(Path(audio.name).with_suffix(".csv"), sustained=True).offset > truth.offset + 0.01
             down = np.searchsorted(heard.pedal.ravel(), truth.offset) % 2 == 1
-            pedalled += list(held == down)
+            pedalled += list(zip(held, down, strict=True))
     edges = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 1)
     band, right = np.digitize(confidence, edges[1:-1]), np.array(right)
     rows = [[f"{edges[i]} to {edges[i + 1]}", np.sum(band == i), right[band == i].mean()] for i in np.unique(band)]
     print_table(["Confidence", "Notes", "Share that is right"], rows)
-    print(f"Velocity: r = {np.mean(agreement):.2f}. Pedal right at {np.mean(pedalled):.0%} of key releases.\n")
+    held, down = np.array(pedalled).T
+    print(f"Velocity: r = {np.mean(agreement):.2f}.")
+    print(f"Pedal heard at {down[held].mean():.0%} of the releases under it, and {down[~held].mean():.0%} of others.\n")
 
 
 def curves(data, picture):

@@ -64,12 +64,13 @@ def test_louder_notes_get_higher_velocities():
     assert heard.velocity[1::2].min() > heard.velocity[::2].max()
 
 
-def test_the_pedal_is_heard_only_where_it_is_down():
-    onset = 0.3 + 0.25 * np.arange(32)
-    notes = Notes.of(onset, onset + 0.2, [48, 55, 60, 64, 67, 72, 76, 79] * 4, pedal=[(4.3, 8.5)])
+def test_the_pedal_is_heard_for_most_of_a_press_and_not_before():
+    onset = 0.3 + 0.125 * np.arange(64)
+    sweep = [36, 43, 48, 52, 55, 60, 64, 67, 72, 67, 64, 60, 55, 52, 48, 43]
+    notes = Notes.of(onset, onset + 0.1, sweep * 4, pedal=[(4.3, 8.5)])
     pedal = on_a_piano(notes).pedal
     assert np.diff(pedal.clip(0, 4)).sum() < 0.5
-    assert np.diff(pedal.clip(4.3, 8.5)).sum() > 3
+    assert np.diff(pedal.clip(4.3, 8.5)).sum() > 4.2 / 2
 
 
 def test_an_unsure_pedal_stays_as_it_was_and_a_twitch_is_no_press():

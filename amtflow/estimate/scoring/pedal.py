@@ -10,7 +10,7 @@ from amtflow.estimate.scoring.scene import Scene
 STEP = 4  # frames between decisions
 _AGES = ((6, 14), (14, 28), (28, 56), (56, 112))
 _OFFSETS = (-24, -16, -10, -6, -4, -2, -1, 0, 1, 2, 3, 4, 6, 10, 16)
-_DOWN, _UP = 0.6, 0.4
+_DOWN, _UP = 0.5, 0.3
 _SHORTEST_PRESS = 10  # frames
 
 
