@@ -95,7 +95,7 @@ def expression(data):
 
 
 def curves(data, picture):
-    """Spoil piano-close more and more."""
+    """Spoil piano-close more and more. The reverberation is as loud as the direct sound."""
     clean = [(audio.samples(RATE), notes) for audio, notes in labelled(data / "piano-close")]
     rng = np.random.default_rng(0)
 
@@ -105,7 +105,7 @@ def curves(data, picture):
     spoilers = {
         "White noise, SNR in dB": ((30, 20, 10, 5, 0), lambda x, snr: add_noise(x, rng, snr_db=snr, slope=0)),
         "Pink noise, SNR in dB": ((30, 20, 10, 5, 0), lambda x, snr: add_noise(x, rng, snr_db=snr, slope=1)),
-        "Reverberation as loud as the sound, RT60 in s": ((0.3, 0.6, 1.2, 2.4, 4), room),
+        "Reverberation, RT60 in s": ((0.3, 0.6, 1.2, 2.4, 4), room),
     }
     figure = Figure(figsize=(10, 2.8), layout="constrained")
     for axes, (title, (amounts, spoil)) in zip(figure.subplots(1, 3, sharey=True), spoilers.items(), strict=True):

@@ -1,8 +1,8 @@
 """What the benchmarks share: labelled sets, mean figures, the cost of a process, and Markdown tables."""
 
 import argparse
-import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,13 @@ from amtflow.io.audio import open_audio
 from amtflow.io.corpus import read_corpus
 from amtflow.io.notes import read_notes
 from tests.helpers import metrics
+
+_LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
 
 
 def data_parser(description):
@@ -32,11 +39,12 @@ def mean_metrics(pairs):
 
 def process_cost(command):
     """Run a command, and return its CPU seconds and its peak memory in MB."""
-    with subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{command[0]} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    # Through a small launcher, because a child's peak counts the memory of the process that forked it.
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)], stdout=subprocess.PIPE, check=True
+    )
+    seconds, kilobytes = map(float, done.stdout.split())
+    return seconds, kilobytes / 1024
 
 
 def print_table(header, rows):
