@@ -74,7 +74,7 @@ def test_the_pedal_is_heard_for_most_of_a_press_and_not_before():
 
 
 def test_an_unsure_pedal_stays_as_it_was_and_a_twitch_is_no_press():
-    belief = np.repeat([0.5, 0.9, 0.45, 0.55, 0.1, 0.55, 0.9], 10)
+    belief = np.repeat([0.4, 0.9, 0.35, 0.45, 0.1, 0.45, 0.9], 10)
     belief[44] = 1
     assert pedal_presses(belief).tolist() == [[10, 40], [60, 70]]
 
