@@ -87,13 +87,24 @@ def _named_notes(folder: Path) -> IsolatedNotes:
 def _listed_notes(manifest: Path) -> IsolatedNotes:
     notes = []
     for row in read_table(manifest, required=("audio", "pitch")):
-        text, force = row.get("pitch", "").strip(), row.get("velocity", "").strip()
-        pitch = int(text) if text.isdecimal() else name_to_midi(text)
-        if pitch is None or not 0 <= pitch <= 127:
+        text, force = row["pitch"], row.get("velocity", "")
+        pitch = _midi_number(text, otherwise=name_to_midi(text))
+        if pitch is None:
             raise InputError(f"{manifest}: {text!r} is not a pitch. Give a MIDI number or a name such as C#4.")
-        velocity = int(force) if force.isdecimal() else _DYNAMICS.get(force)
+        velocity = _midi_number(force, otherwise=_DYNAMICS.get(force))
+        if force and velocity is None:
+            raise InputError(f"{manifest}: {force!r} is not a velocity. Give a number up to 127, or a mark such as mf.")
         notes.append(_trimmed(pitch, velocity, open_audio(manifest.parent / row["audio"])))
     return IsolatedNotes(tuple(notes))
+
+
+def _midi_number(text: str, *, otherwise: int | None) -> int | None:
+    """Read a whole number from 0 to 127, also as a spreadsheet writes it: 60.0, or 60,0."""
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        return otherwise
+    return int(number) if number in range(128) else None
 
 
 def _trimmed(pitch: int, velocity: int | None, audio: Audio) -> IsolatedNote:

@@ -41,8 +41,11 @@ def test_a_manifest_names_the_pitches(tmp_path):
     soundfile.write(tmp_path / "first.wav", 0.3 * struck_tone(61, 0.5), RATE)
     with pytest.raises(InputError, match=r"first\.wav.*manifest\.csv"):
         read_source(tmp_path)
-    (tmp_path / "manifest.csv").write_text("audio,pitch,velocity\nfirst.wav,C#4,90\n")
-    assert [(note.pitch, note.velocity) for note in read_source(tmp_path).notes] == [(61, 90)]
+    (tmp_path / "manifest.csv").write_text("audio,pitch,velocity\nfirst.wav,C#4,90\nfirst.wav,61.0,9e1\n")
+    assert [(note.pitch, note.velocity) for note in read_source(tmp_path).notes] == [(61, 90), (61, 90)]
+    (tmp_path / "manifest.csv").write_text("audio,pitch,velocity\nfirst.wav,C#4,loud\n")
+    with pytest.raises(InputError, match="'loud' is not a velocity"):
+        read_source(tmp_path)
 
 
 def test_each_subfolder_is_a_genre(tmp_path):
