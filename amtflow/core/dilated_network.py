@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from amtflow.core.logistic import sigmoid
 from amtflow.core.model import AcousticPart
 from amtflow.core.value import Value
 
@@ -65,12 +66,3 @@ class MelodyNetworks(AcousticPart):
 
     pitch: DilatedNetwork
     boundaries: DilatedNetwork
-
-
-def sigmoid(logits: np.ndarray) -> np.ndarray:
-    return 0.5 + 0.5 * np.tanh(0.5 * logits)
-
-
-def log_softmax(logits: np.ndarray) -> np.ndarray:
-    shifted = logits - logits.max(axis=-1, keepdims=True)
-    return shifted - np.log(np.exp(shifted).sum(axis=-1, keepdims=True))

@@ -45,7 +45,3 @@ class NoteCandidates(Evidence):
     """Every note that may have been played. `confidence` is the probability that it was."""
 
     notes: Notes
-
-
-def probability(log_odds: np.ndarray) -> np.ndarray:
-    return 0.5 + 0.5 * np.tanh(log_odds / 2)

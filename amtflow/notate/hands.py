@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from amtflow.core.dilated_network import DilatedNetwork, log_softmax
+from amtflow.core.dilated_network import DilatedNetwork
+from amtflow.core.logistic import log_softmax
 from amtflow.core.notes import Notes
 from amtflow.notate.onsets import Onsets
 from amtflow.notate.sequences import local_mean, shifted, window_sum

@@ -6,7 +6,7 @@ The 24 keys are numbered by their tonic's pitch class, with 12 added for minor.
 
 import numpy as np
 
-from amtflow.core.dilated_network import log_softmax
+from amtflow.core.logistic import log_softmax
 from amtflow.core.notes import Notes
 from amtflow.core.score import Key
 from amtflow.notate.sequences import sticky_path

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amtflow.core.dilated_network import DilatedNetwork, log_softmax
+from amtflow.core.dilated_network import DilatedNetwork
+from amtflow.core.logistic import log_softmax
 from amtflow.notate.sequences import shifted
 from amtflow.notate.ticks import QUARTER
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from amtflow.core.dilated_network import log_softmax
+from amtflow.core.logistic import log_softmax
 from amtflow.core.notes import Notes
 from amtflow.core.score import Metre
 from amtflow.notate.bar_choice import merit

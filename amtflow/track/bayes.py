@@ -4,9 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
+from amtflow.core.logistic import sigmoid
 from amtflow.core.notes import Notes
 from amtflow.core.priors import CHORD_S, GenrePriors, Priors, chord_numbers
-from amtflow.core.scorer import NoteCandidates, probability
+from amtflow.core.scorer import NoteCandidates
 from amtflow.core.settings import Range, Share
 
 _SURE = 0.5
@@ -23,7 +24,7 @@ def bayes(
     """Keep the notes whose posterior probability passes `threshold`. Each ends by its key's next stroke."""
     notes = evidence.notes
     belief = np.clip(notes.confidence, 1e-6, 1 - 1e-6)
-    posterior = probability(np.log(belief / (1 - belief)) + prior_weight * _log_lift(notes, priors.of(genre)))
+    posterior = sigmoid(np.log(belief / (1 - belief)) + prior_weight * _log_lift(notes, priors.of(genre)))
     notes = notes.changed(confidence=posterior)[posterior > threshold]
     return notes.changed(offset=np.minimum(notes.offset, notes.next_onset()))
 

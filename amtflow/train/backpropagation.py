@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from amtflow.core.dilated_network import DilatedNetwork, sigmoid
+from amtflow.core.dilated_network import DilatedNetwork
+from amtflow.core.logistic import sigmoid
 
 # From (frames * sequences, outputs) logits to the loss's gradient by them.
 OutputGradient = Callable[[np.ndarray], np.ndarray]

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from amtflow.core.logistic import sigmoid
 from amtflow.core.pitch import KEYS
 from amtflow.core.pitch_spectrogram import BINS_PER_KEY
-from amtflow.core.scorer import Perceptron, probability
+from amtflow.core.scorer import Perceptron
 from amtflow.estimate.scoring.planes import Plane, around, running_sum, window_sums
 from amtflow.estimate.scoring.scene import Scene
 
@@ -73,7 +74,7 @@ def peak_features(scene: Scene, frame: np.ndarray, key: np.ndarray) -> np.ndarra
 def screen_onsets(scene: Scene, screen: Perceptron, refine: Perceptron) -> Onsets:
     """Keep the peaks that may be notes, move each to its exact time, and drop the weaker of two that coincide."""
     frame, key = scene.peaks()
-    belief = probability(in_batches(len(key), lambda rows: screen(peak_features(scene, frame[rows], key[rows])))[:, 0])
+    belief = sigmoid(in_batches(len(key), lambda rows: screen(peak_features(scene, frame[rows], key[rows])))[:, 0])
     frame, key, belief = (column[belief > _SCREEN_FLOOR] for column in (frame, key, belief))
     shift, force = in_batches(len(key), lambda rows: refine(peak_features(scene, frame[rows], key[rows]))).T
     time = np.clip(frame + shift, 0, len(scene) - 1)
@@ -129,4 +130,4 @@ class Surroundings:
 def verify_onsets(scene: Scene, onsets: Onsets, verify: Perceptron) -> Onsets:
     surroundings = Surroundings(scene, onsets)
     log_odds = in_batches(len(onsets.key), lambda rows: verify(surroundings.features(onsets[rows])))
-    return Onsets(onsets.time, onsets.key, onsets.velocity, probability(log_odds[:, 0]))
+    return Onsets(onsets.time, onsets.key, onsets.velocity, sigmoid(log_odds[:, 0]))

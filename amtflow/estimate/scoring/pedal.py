@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from amtflow.core.scorer import Perceptron, probability
+from amtflow.core.logistic import sigmoid
+from amtflow.core.scorer import Perceptron
 from amtflow.estimate.scoring.onsets import Onsets
 from amtflow.estimate.scoring.planes import around
 from amtflow.estimate.scoring.scene import Scene
@@ -36,7 +37,7 @@ def pedal_belief(scene: Scene, onsets: Onsets, pedal: Perceptron | None) -> np.n
     """Return the probability that the pedal is down in each frame."""
     if pedal is None:
         return np.zeros(len(scene), np.float32)
-    belief = probability(pedal(pedal_features(scene, onsets))[:, 0])
+    belief = sigmoid(pedal(pedal_features(scene, onsets))[:, 0])
     return np.interp(np.arange(len(scene)), STEP * np.arange(len(belief)), belief).astype(np.float32)
 
 

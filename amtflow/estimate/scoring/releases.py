@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from amtflow.core.logistic import sigmoid
 from amtflow.core.pitch import KEYS
-from amtflow.core.scorer import Perceptron, probability
+from amtflow.core.scorer import Perceptron
 from amtflow.estimate.scoring.onsets import PARTIAL_BINS, PARTIAL_KEYS, Onsets, register_features
 from amtflow.estimate.scoring.planes import around, running_sum
 from amtflow.estimate.scoring.scene import Scene
@@ -74,7 +75,7 @@ def release_ages(scene: Scene, onsets: Onsets, pedal: np.ndarray, release: Perce
         cells = np.arange(first, min(first + _AGES_AT_ONCE, len(AGES) - 1))
         alive = np.flatnonzero((held[:, first] > _GIVE_UP) & (onsets.frame + AGES[first] < len(scene)))
         features = course.features(onsets, lasting, np.repeat(alive, len(cells)), np.tile(cells, len(alive)))
-        stays = 1 - probability(release(features)).reshape(len(alive), len(cells))
+        stays = 1 - sigmoid(release(features)).reshape(len(alive), len(cells))
         held[alive[:, None], cells + 1] = held[alive, first, None] * np.cumprod(stays, axis=1)
     held[:, -1] = 0
     return _likeliest_age(-np.diff(held, axis=1))

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from amtflow.core.dilated_network import DilatedNetwork, log_softmax
+from amtflow.core.dilated_network import DilatedNetwork
 from amtflow.core.errors import InputError
+from amtflow.core.logistic import log_softmax
 from amtflow.notate.fitted import Fitted
 from amtflow.notate.onsets import OUTPUTS
 from amtflow.train import backpropagation
