@@ -4,7 +4,6 @@ Wall times mean something only on an idle machine. CPU times count every process
 """
 
 import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -21,7 +20,7 @@ from amtflow.export.note_table import write_note_table
 from amtflow.workflow.report.results import gather
 from amtflow.workflow.run.folder import CACHED_STEPS, STEPS, Folder
 from amtflow.workflow.run.plan import Plan
-from tests.benchmarks.common import data_parser, labelled, print_table
+from tests.benchmarks.common import data_parser, labelled, print_table, process_cost
 
 AMTFLOW = [sys.executable, "-m", "amtflow"]
 SWEEP = "track.threshold=range(0.2,0.8,0.03)"  # 20 values
@@ -33,11 +32,8 @@ RATE = 44100
 def cost(*words):
     """Return a command's wall seconds, CPU seconds and peak MB."""
     start = time.perf_counter()
-    with subprocess.Popen([*AMTFLOW, *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"failed: amtflow {' '.join(map(str, words))}")
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    cpu_s, peak_mb = process_cost([*AMTFLOW, *words])
+    return time.perf_counter() - start, cpu_s, peak_mb
 
 
 def clips(data):
