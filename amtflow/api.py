@@ -12,7 +12,7 @@ from amtflow.core.notes import Note, Notes
 from amtflow.core.piece import Piece
 from amtflow.core.score import Score
 from amtflow.export.files import FORMATS
-from amtflow.io.audio import audio_from_array
+from amtflow.io.audio.opening import audio_from_array
 from amtflow.io.own_results import check_replaceable
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.pipeline import Pipeline

@@ -20,13 +20,13 @@ from amtflow.core.errors import ConfigError, describe
 from amtflow.core.notes import Notes
 from amtflow.evaluate.error_kinds import error_kinds
 from amtflow.evaluate.score_metrics import score_metrics
-from amtflow.io.audio import AUDIO_SUFFIXES
-from amtflow.io.corpus import read_corpus
-from amtflow.io.estimates import notes_by_name, pair_names, read_estimate
+from amtflow.io.audio.opening import AUDIO_SUFFIXES
+from amtflow.io.corpora.estimates import notes_by_name, pair_names, read_estimate
+from amtflow.io.corpora.layouts import find_labels
+from amtflow.io.corpora.listing import read_corpus
 from amtflow.io.folders import find_files
-from amtflow.io.layouts import find_labels
-from amtflow.io.musicxml import SCORE_SUFFIXES
 from amtflow.io.notes import read_notes, read_truth
+from amtflow.io.scores.musicxml import SCORE_SUFFIXES
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.variants import Step

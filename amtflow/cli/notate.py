@@ -22,8 +22,8 @@ from amtflow.core.piece import Piece
 from amtflow.core.score import Score
 from amtflow.export.files import check_formats
 from amtflow.io.folders import find_files
-from amtflow.io.midi import MIDI_SUFFIXES
-from amtflow.io.midi_grid import read_midi_with_grid
+from amtflow.io.midi.grid import read_midi_with_grid
+from amtflow.io.midi.reading import MIDI_SUFFIXES
 from amtflow.io.notes import holds_midi, read_notes
 from amtflow.notate.summary import summary
 from amtflow.workflow.config import compose_config

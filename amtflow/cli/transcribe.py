@@ -26,7 +26,7 @@ from amtflow.core.errors import ConfigError, InputError, describe
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
 from amtflow.export.files import DEFAULT_FORMATS, check_formats
-from amtflow.io.corpus import find_truth
+from amtflow.io.corpora.listing import find_truth
 from amtflow.io.folders import find_files
 from amtflow.io.notes import read_notes
 from amtflow.io.own_results import is_own

@@ -13,7 +13,7 @@ import numpy as np
 
 from amtflow.core.symbols import Symbol
 from amtflow.evaluate.score_alignment import aligned_sets
-from amtflow.io.musicxml import read_symbols
+from amtflow.io.scores.musicxml import read_symbols
 
 RATINGS = ("pitch_rating", "rhythm_rating", "positioning_rating")
 

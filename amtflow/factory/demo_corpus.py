@@ -11,7 +11,7 @@ from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
 from amtflow.core.pitch import KEYS, LOWEST_KEY, name_to_midi
 from amtflow.export.midi import write_midi
-from amtflow.io.soundfont import render_keys, render_midi
+from amtflow.io.audio.soundfont import render_keys, render_midi
 
 RATE = 22050
 _NOTE_VELOCITY = 80

@@ -3,7 +3,7 @@
 from amtflow.core.priors import POOLED, Priors
 from amtflow.factory.recipe import Site
 from amtflow.io.folders import find_files
-from amtflow.io.midi import MIDI_SUFFIXES, read_midi
+from amtflow.io.midi.reading import MIDI_SUFFIXES, read_midi
 from amtflow.train.priors import count_priors
 
 _PERIODS = {

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from amtflow.core.notes import Notes
 from amtflow.io.files import file_size
-from amtflow.io.midi import MIDI_SUFFIXES, read_midi
-from amtflow.io.midi_events import is_midi
-from amtflow.io.note_tables import read_note_table
+from amtflow.io.midi.events import is_midi
+from amtflow.io.midi.reading import MIDI_SUFFIXES, read_midi
+from amtflow.io.tables.note_tables import read_note_table
 
 
 def holds_midi(path: Path) -> bool:
@@ -23,7 +23,7 @@ def read_notes(path: Path, *, sustained: bool = False) -> Notes:
         notes = read_midi(path)
         return notes.sustained() if sustained else notes
     if path.suffix.lower() == ".jams":
-        from amtflow.io.jams import read_jams
+        from amtflow.io.tables.jams import read_jams
 
         return read_jams(path)
     return read_note_table(path, sustained=sustained)
@@ -32,7 +32,7 @@ def read_notes(path: Path, *, sustained: bool = False) -> Notes:
 def read_truth(files: Sequence[Path], *, sustained: bool = False) -> Notes:
     """Read a recording's `truth_files`. Several are the parts of a mixture, and one pedal cannot stand for theirs."""
     if files[-1].suffix == ".yaml":
-        from amtflow.io.slakh import sounding_parts
+        from amtflow.io.corpora.slakh import sounding_parts
 
         parts = [
             (notes := read_notes(path, sustained=sustained)).changed(pitch=notes.pitch + shift)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from amtflow.core.errors import ConfigError
 from amtflow.io.atomic import atomic_path
-from amtflow.io.audio import AUDIO_SUFFIXES
+from amtflow.io.audio.opening import AUDIO_SUFFIXES
 
 STAMPS = ".amtflow-results"
 _TRUTH_SUFFIXES = (".csv", ".mid", ".musicxml")

@@ -8,7 +8,7 @@ import numpy as np
 
 from amtflow.core.value import Value
 from amtflow.dsp.network import DilatedNetwork
-from amtflow.io.values import load
+from amtflow.io.store.values import load
 
 SHIPPED = Path(__file__).resolve().parent.parent / "assets" / "notation.h5"
 

@@ -16,9 +16,9 @@ from amtflow.core.piece import Piece
 from amtflow.core.priors import Priors
 from amtflow.export.files import FORMATS
 from amtflow.io.atomic import atomic_path
-from amtflow.io.audio import AUDIO_SUFFIXES, open_audio
+from amtflow.io.audio.opening import AUDIO_SUFFIXES, open_audio
+from amtflow.io.audio.raw_pcm import RAW_SUFFIXES, is_raw_pcm, open_raw_pcm
 from amtflow.io.own_results import stamp
-from amtflow.io.raw_pcm import RAW_SUFFIXES, is_raw_pcm, open_raw_pcm
 from amtflow.workflow import store
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.framing import Framing

@@ -7,7 +7,7 @@ import numpy as np
 
 from amtflow.core.audio import Audio
 from amtflow.evaluate.note_metrics import note_metrics
-from amtflow.io.soundfont import render_midi
+from amtflow.io.audio.soundfont import render_midi
 from tests.benchmarks.common import data_parser, labelled, print_table
 from tests.helpers import pipeline
 

@@ -12,7 +12,7 @@ import soundfile
 import soxr
 
 import amtflow
-from amtflow.io.audio import open_audio
+from amtflow.io.audio.opening import open_audio
 from tests.audio_files import FORMS
 from tests.benchmarks.common import data_parser, print_table
 from tests.helpers import metrics
@@ -87,7 +87,7 @@ def cost(clip, scratch):
 def memory(scratch):
     """Uses the files that `cost` wrote. Repeating a file's content gives a longer one in these two formats."""
     code = (
-        "import pathlib, sys; from amtflow.io.audio import open_audio\n"
+        "import pathlib, sys; from amtflow.io.audio.opening import open_audio\n"
         "sum(map(len, open_audio(pathlib.Path(sys.argv[1])).blocks(16000)))\n"
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"  # ru_maxrss would count the parent
     )

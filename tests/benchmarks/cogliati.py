@@ -17,7 +17,7 @@ from amtflow.estimate import note_lengths
 from amtflow.estimate.sparse.convolution import objective, solve_sparse_code
 from amtflow.estimate.sparse_code import KeyFinder, faded_window
 from amtflow.evaluate.note_metrics import note_metrics
-from amtflow.io.sources import read_source
+from amtflow.io.corpora.sources import read_source
 from amtflow.train.augment import add_noise, filtered, room_response
 from amtflow.workflow import store
 from amtflow.workflow.training import train_model

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from amtflow.evaluate.note_metrics import note_metrics
-from amtflow.io.audio import open_audio
-from amtflow.io.corpus import read_corpus
+from amtflow.io.audio.opening import open_audio
+from amtflow.io.corpora.listing import read_corpus
 from amtflow.io.notes import read_notes
 from tests.helpers import metrics
 

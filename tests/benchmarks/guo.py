@@ -3,7 +3,7 @@
 import json
 from functools import cache
 
-from amtflow.io.sources import read_source
+from amtflow.io.corpora.sources import read_source
 from amtflow.workflow.training import train_model
 from tests.benchmarks.common import data_parser, labelled, mean_metrics, print_table
 from tests.helpers import pipeline

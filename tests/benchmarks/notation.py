@@ -16,10 +16,10 @@ from amtflow.core.score import Metre
 from amtflow.export.musicxml import musicxml_text
 from amtflow.factory.notation.printed import read_printed
 from amtflow.factory.recipe import SOUNDFONTS, Site, read_recipe
-from amtflow.io import values
-from amtflow.io.midi import load_midi, read_midi
-from amtflow.io.midi_grid import read_midi_with_grid
-from amtflow.io.soundfont import render_midi
+from amtflow.io.audio.soundfont import render_midi
+from amtflow.io.midi.grid import read_midi_with_grid
+from amtflow.io.midi.reading import load_midi, read_midi
+from amtflow.io.store import values
 from amtflow.notate.fitted import load_fitted
 from amtflow.notate.hints import Hints
 from amtflow.notate.stages import make_score

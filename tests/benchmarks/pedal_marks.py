@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from amtflow.io.midi import read_midi
+from amtflow.io.midi.reading import read_midi
 from tests.benchmarks.common import data_parser, print_table
 from tests.helpers import pipeline
 

@@ -10,7 +10,7 @@ import numpy as np
 from amtflow.core.audio import Audio
 from amtflow.core.model import Model
 from amtflow.evaluate.error_kinds import error_kinds
-from amtflow.io.soundfont import render_midi
+from amtflow.io.audio.soundfont import render_midi
 from tests.benchmarks.common import data_parser, labelled, mean_metrics, print_table
 from tests.helpers import metrics, pipeline
 from tests.paper_signals import RATE, additive, arpeggio, chromatic_scale, pitch_errors

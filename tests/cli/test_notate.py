@@ -5,7 +5,7 @@ import pytest
 
 from amtflow.cli.main import main
 from amtflow.core.piece import Piece
-from amtflow.io.midi import read_midi
+from amtflow.io.midi.reading import read_midi
 from tests.helpers import pipeline
 from tests.notate.playing import MINUET, ODE, notate, perform
 

@@ -12,7 +12,7 @@ from importlib.metadata import distribution
 import pytest
 from lxml import etree
 
-from amtflow.io.midi import read_midi
+from amtflow.io.midi.reading import read_midi
 from tests.export.pieces import AWKWARD_TITLE, band, export, melody, performed, sampler, timed
 
 

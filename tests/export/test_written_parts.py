@@ -11,7 +11,7 @@ from lxml import etree
 from amtflow.core.instrument import Instrument
 from amtflow.core.score import Key, TempoMark
 from amtflow.export.musicxml import musicxml_text
-from amtflow.io.musicxml import read_symbols
+from amtflow.io.scores.musicxml import read_symbols
 from tests.export.pieces import band, export, performed
 from tests.export.test_sheet_music import musicxml_schema
 from tests.notate.playing import notate

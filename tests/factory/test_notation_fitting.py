@@ -18,7 +18,7 @@ from amtflow.factory.notation.sheets import CHORD_SYMBOL, VOICE, read_arrangemen
 from amtflow.factory.notation.tunes import made_up_tune
 from amtflow.factory.notation.variations import rearrange
 from amtflow.factory.recipe import build, read_recipe
-from amtflow.io.values import digest
+from amtflow.io.store.values import digest
 from amtflow.notate.beats.readings import READINGS, outputs_passed
 from amtflow.notate.fitted import load_fitted
 from amtflow.notate.hints import Hints

@@ -11,8 +11,8 @@ import soundfile
 
 from amtflow.core.audio import BLOCK
 from amtflow.core.errors import InputError
-from amtflow.io import decoding
-from amtflow.io.audio import open_audio
+from amtflow.io.audio import decoding
+from amtflow.io.audio.opening import open_audio
 from tests.audio_files import FORMS, LOSSLESS, with_ffmpeg
 from tests.helpers import play, tune
 
@@ -283,7 +283,7 @@ def test_memory_does_not_grow_with_length(tmp_path):
 
 def test_wav_and_flac_do_not_load_ffmpeg_or_scipy(files):
     code = (
-        "import sys, pathlib; from amtflow.io.audio import open_audio\n"
+        "import sys, pathlib; from amtflow.io.audio.opening import open_audio\n"
         "for name in sys.argv[1:]: open_audio(pathlib.Path(name)).samples(16000)\n"
         "sys.exit(bool({'av', 'scipy'} & set(sys.modules)))"
     )

@@ -1,7 +1,7 @@
 import pytest
 
 from amtflow.core.errors import InputError
-from amtflow.io.corpus import read_corpus
+from amtflow.io.corpora.listing import read_corpus
 from amtflow.io.notes import read_notes
 
 

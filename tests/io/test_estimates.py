@@ -1,6 +1,6 @@
 import pytest
 
-from amtflow.io.estimates import pair_names
+from amtflow.io.corpora.estimates import pair_names
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ import pytest
 
 from amtflow.cli.main import main
 from amtflow.core.errors import InputError
-from amtflow.io.corpus import read_corpus
+from amtflow.io.corpora.listing import read_corpus
+from amtflow.io.corpora.sources import read_source, training_recordings
 from amtflow.io.notes import read_notes, read_truth
-from amtflow.io.sources import read_source, training_recordings
 from tests.io import corpora
 from tests.io.corpora import LOWER, NOTES, UPPER
 

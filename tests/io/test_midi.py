@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from amtflow.core.errors import InputError
-from amtflow.io import midi_events
-from amtflow.io.midi import load_midi, read_midi
+from amtflow.io.midi import events as midi_events
+from amtflow.io.midi.reading import load_midi, read_midi
 from amtflow.io.notes import read_notes
 
 END = b"\0\xff\x2f\0"

@@ -4,8 +4,8 @@ import pytest
 
 from amtflow.core.piece import Piece
 from amtflow.core.score import Key
-from amtflow.io.general_midi import PROGRAM_NAMES, instrument_of
-from amtflow.io.midi_grid import read_midi_with_grid
+from amtflow.io.midi.general_midi import PROGRAM_NAMES, instrument_of
+from amtflow.io.midi.grid import read_midi_with_grid
 from tests.export.pieces import export
 from tests.io.test_midi import bend, control, meta, off, on, smf
 

@@ -4,7 +4,7 @@ import soundfile
 
 from amtflow.core.audio import BLOCK
 from amtflow.core.errors import InputError
-from amtflow.io.audio import audio_from_array, open_audio
+from amtflow.io.audio.opening import audio_from_array, open_audio
 from tests.helpers import RATE, play, tune
 
 SOUND = np.tile(play(tune()), 4)

@@ -6,8 +6,8 @@ import pytest
 from amtflow.core import limits
 from amtflow.core.errors import InputError
 from amtflow.export.musicxml import musicxml_text
-from amtflow.io.musicxml import read_symbols
-from amtflow.io.played_score import play_score
+from amtflow.io.scores.musicxml import read_symbols
+from amtflow.io.scores.played_score import play_score
 from tests.export.pieces import sampler
 
 TEXT = musicxml_text(sampler(), "Sampler")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from amtflow.core.errors import InputError
-from amtflow.io.corpus import read_corpus
-from amtflow.io.sources import read_source
+from amtflow.io.corpora.listing import read_corpus
+from amtflow.io.corpora.sources import read_source
 from tests.io import corpora
 
 

@@ -8,7 +8,7 @@ import soundfile
 from amtflow.core.errors import ConfigError, InputError
 from amtflow.core.piece import Piece
 from amtflow.export.midi import write_midi
-from amtflow.io.sources import parse_note_name, read_genres, read_source
+from amtflow.io.corpora.sources import parse_note_name, read_genres, read_source
 from tests.helpers import RATE, struck_tone, tune
 
 SOUNDFONT = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")

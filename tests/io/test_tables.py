@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
-from amtflow.io import tables
 from amtflow.io.notes import read_notes
-from amtflow.io.tables import read_table
+from amtflow.io.tables import delimited as tables
+from amtflow.io.tables.delimited import read_table
 
 HEADER = "onset,offset,pitch\n"
 NAMES = ["C", "C#", "D", "Eb", "E", "F", "F♯", "G", "Ab", "a", "BB", "B"]

@@ -8,7 +8,7 @@ import pytest
 from amtflow.core.instrument import Instrument
 from amtflow.core.score import Key
 from amtflow.core.tracks import LEFT_HAND, RIGHT_HAND
-from amtflow.io.general_midi import instrument_of
+from amtflow.io.midi.general_midi import instrument_of
 from amtflow.notate import stages
 from amtflow.notate.grid.stated_timing import stated_timing
 from amtflow.notate.grid.timeline import Section

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from amtflow.core.score import Key, Metre
-from amtflow.io.midi_grid import read_midi_with_grid
+from amtflow.io.midi.grid import read_midi_with_grid
 from tests.notate.playing import GREENSLEEVES, MINUET, ODE, as_written, notate, written
 
 

@@ -9,7 +9,7 @@ import amtflow
 from amtflow.cli.main import main
 from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
-from amtflow.io.audio import open_audio
+from amtflow.io.audio.opening import open_audio
 from amtflow.io.notes import read_notes
 from amtflow.train.augment import coloured_noise
 from amtflow.workflow import listening, transcriber

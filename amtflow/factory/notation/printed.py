@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from amtflow.core.score import SEMITONES, Metre
-from amtflow.io.musicxml import read_document
+from amtflow.io.scores.musicxml import read_document
 
 _NOTE = np.dtype([("start", float), ("length", float), ("pitch", int), ("part", int), ("staff", int)])
 _SAME = 1e-4  # quarter notes

@@ -8,8 +8,8 @@ from amtflow.core.errors import InputError
 from amtflow.core.score import Metre
 from amtflow.factory.notation.labels import LABEL
 from amtflow.factory.notation.printed import Printed, read_printed
-from amtflow.io.midi_events import NOTE_OFF, NOTE_ON, read_events
-from amtflow.io.midi_grid import read_grid
+from amtflow.io.midi.events import NOTE_OFF, NOTE_ON, read_events
+from amtflow.io.midi.grid import read_grid
 from amtflow.notate.beats.shapes import pulse_ticks, shape_of, written_scale
 from amtflow.notate.grid.ticks import EIGHTH, QUARTER, bar_ticks
 from amtflow.notate.sequences import sticky_path

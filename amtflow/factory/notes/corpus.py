@@ -10,10 +10,10 @@ from amtflow.core.errors import ConfigError
 from amtflow.core.sources import LabelledRecording
 from amtflow.factory.recipe import Site
 from amtflow.factory.sound.recording import Studio
-from amtflow.io.audio import open_audio
-from amtflow.io.corpus import VALIDATION_SPLITS, Recording, read_corpus
+from amtflow.io.audio.opening import open_audio
+from amtflow.io.corpora.listing import VALIDATION_SPLITS, Recording, read_corpus
+from amtflow.io.corpora.sources import training_recordings
 from amtflow.io.notes import read_truth
-from amtflow.io.sources import training_recordings
 from amtflow.train.augment import pick
 from amtflow.train.calibration import transposed
 from amtflow.train.synthesis.sampler import RATE

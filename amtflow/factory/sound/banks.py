@@ -10,8 +10,8 @@ from amtflow.core.errors import InputError
 from amtflow.core.sources import IsolatedNotes
 from amtflow.factory.recipe import Site
 from amtflow.io.atomic import atomic_path
-from amtflow.io.soundfont import render_keys
-from amtflow.io.sources import read_source
+from amtflow.io.audio.soundfont import render_keys
+from amtflow.io.corpora.sources import read_source
 from amtflow.train.synthesis.sampler import RATE, Bank
 
 FONTS = ("FluidR3_GM.sf2", "MuseScore_General_Full.sf2", "sf_GMbank.sf2")

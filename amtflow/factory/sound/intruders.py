@@ -13,7 +13,7 @@ from amtflow.factory.recipe import Site
 from amtflow.factory.sound.additive import damped_sines
 from amtflow.factory.sound.banks import FONTS, rendered
 from amtflow.io.atomic import atomic_path
-from amtflow.io.audio import open_audio
+from amtflow.io.audio.opening import open_audio
 from amtflow.train.augment import coloured_noise, filtered, log_uniform, pick, random_equaliser
 from amtflow.train.synthesis.playing import mix_in
 from amtflow.train.synthesis.sampler import RATE

@@ -8,7 +8,7 @@ import numpy as np
 import soxr
 
 from amtflow.factory.recipe import Site
-from amtflow.io.audio import AUDIO_SUFFIXES, open_audio
+from amtflow.io.audio.opening import AUDIO_SUFFIXES, open_audio
 from amtflow.io.folders import find_files
 from amtflow.train.augment import coloured_noise, filtered, log_uniform, pick, random_equaliser, room_response
 from amtflow.train.synthesis.sampler import RATE

@@ -10,7 +10,7 @@ import numpy as np
 from amtflow.core.notes import Notes
 from amtflow.factory.recipe import Site
 from amtflow.io.folders import find_files
-from amtflow.io.midi import MIDI_SUFFIXES, read_midi
+from amtflow.io.midi.reading import MIDI_SUFFIXES, read_midi
 from amtflow.train.augment import pick
 from amtflow.train.synthesis.clips import CLIP_S
 from amtflow.train.synthesis.music import excerpt, playable

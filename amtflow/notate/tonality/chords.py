@@ -15,7 +15,7 @@ from amtflow.core.notes import Notes
 from amtflow.core.score import CHORD_KINDS, ChordSymbol, Key
 from amtflow.dsp.logistic import log_softmax
 from amtflow.dsp.network import DilatedNetwork
-from amtflow.io.values import load
+from amtflow.io.store.values import load
 from amtflow.notate.grid.timeline import Timeline
 from amtflow.notate.sequences import sticky_path, window_sum
 from amtflow.notate.tonality.profiles import nearest

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from amtflow.core.errors import ConfigError
-from amtflow.io.corpus import Recording
-from amtflow.io.estimates import find_estimates
-from amtflow.io.truth import beside
+from amtflow.io.corpora.estimates import find_estimates
+from amtflow.io.corpora.listing import Recording
+from amtflow.io.corpora.truth import beside
 from amtflow.workflow.sweep import Point
 
 Found = dict[str, dict[str, list[Path]]]  # by system and recording

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from amtflow.core.errors import InputError
-from amtflow.io.audio import AUDIO_SUFFIXES, open_audio
+from amtflow.io.audio.opening import AUDIO_SUFFIXES, open_audio
 from amtflow.workflow.run.folder import read_json, write_json
 from amtflow.workflow.run.isolation import Crash, isolated_map
 

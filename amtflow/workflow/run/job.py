@@ -37,7 +37,7 @@ def train(plan: Plan, key: str) -> bool:
 
 
 def _train(plan: Plan, key: str) -> Receipt:
-    from amtflow.io.sources import read_genres, read_source
+    from amtflow.io.corpora.sources import read_genres, read_source
     from amtflow.workflow.leaks import marked
     from amtflow.workflow.training import train_model
 

@@ -46,7 +46,7 @@ def steps_of(pipeline: Pipeline, name: str) -> tuple[Step, ...]:
 
 def stage_keys(pipeline: Pipeline, part_key: PartKey) -> dict[str, str]:
     """Return the key of each step from audio to notes, and then to the score if the configuration can make one."""
-    readers = code_hash("amtflow.io.audio", "amtflow.io.raw_pcm", "amtflow.workflow.framing")
+    readers = code_hash("amtflow.io.audio.opening", "amtflow.io.audio.raw_pcm", "amtflow.workflow.framing")
     chain, key = {}, digest(readers, library_versions(*_NUMERICS))
     for name in (*NOTE_STEPS, "notate") if pipeline.notate else NOTE_STEPS:
         own = [(_identity(step), [*map(part_key, step.variant.needs)]) for step in steps_of(pipeline, name)]
@@ -93,7 +93,7 @@ def training_key(pipeline: Pipeline, base: Model, material: str) -> str:
     steps = [training.train_step(pipeline), pipeline.analyze, *training.borrowed_steps(pipeline).values()]
     parts = {name: part_digest(part) for name, part in base.parts.items()}
     kept = sorted(kind.__name__ for kind in pipeline.parts)
-    code = code_hash("amtflow.io.sources", "amtflow.train.priors"), library_versions(*_NUMERICS, "scikit-learn")
+    code = code_hash("amtflow.io.corpora.sources", "amtflow.train.priors"), library_versions(*_NUMERICS, "scikit-learn")
     return digest(material, [*map(_identity, steps)], parts, kept, code, file_hash(Path(training.__file__)).hex())
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from amtflow.core.errors import ConfigError
 from amtflow.core.sources import IsolatedNotes, LabelledRecordings
-from amtflow.io.corpus import TEST_SPLITS, TRAINING_SPLITS, VALIDATION_SPLITS, Recording, read_corpus
+from amtflow.io.corpora.listing import TEST_SPLITS, TRAINING_SPLITS, VALIDATION_SPLITS, Recording, read_corpus
+from amtflow.io.corpora.sources import MANIFEST, training_recordings
 from amtflow.io.folders import find_files
-from amtflow.io.midi import MIDI_SUFFIXES
-from amtflow.io.sources import MANIFEST, training_recordings
+from amtflow.io.midi.reading import MIDI_SUFFIXES
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run.folder import TOP_FILES, Folder

@@ -5,7 +5,7 @@ from typing import Any
 
 from amtflow.core.errors import InputError
 from amtflow.core.model import Model
-from amtflow.io.audio import AUDIO_SUFFIXES
+from amtflow.io.audio.opening import AUDIO_SUFFIXES
 from amtflow.workflow import store
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run import keys
@@ -66,7 +66,7 @@ class Models:
     ) -> dict[str, str]:
         """A model that is yet to be trained has no content, so here its training key stands for its parts."""
         if compared:
-            return {"evaluate": keys.digest(keys.scoring_key(pipeline), code_hash("amtflow.io.estimates"))}
+            return {"evaluate": keys.digest(keys.scoring_key(pipeline), code_hash("amtflow.io.corpora.estimates"))}
         if pipeline.candidates:
             methods = pipeline.candidates.values()
             return keys.either(pipeline, [self.result_keys(method, formats, None, "") for method in methods])

@@ -11,8 +11,8 @@ from pathlib import Path
 from amtflow.core.errors import ConfigError, InputError
 from amtflow.export.files import check_formats
 from amtflow.io.atomic import TEMPORARY_PREFIX
-from amtflow.io.corpus import Recording
-from amtflow.io.raw_pcm import RAW_SUFFIXES
+from amtflow.io.audio.raw_pcm import RAW_SUFFIXES
+from amtflow.io.corpora.listing import Recording
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run.compared import Found, compared_points, find_compared
 from amtflow.workflow.run.folder import Folder

@@ -19,7 +19,7 @@ from amtflow.core.model import Model
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
 from amtflow.export.files import FORMATS
-from amtflow.io.estimates import read_estimate
+from amtflow.io.corpora.estimates import read_estimate
 from amtflow.io.notes import read_truth
 from amtflow.workflow import store
 from amtflow.workflow.pipeline import Pipeline

@@ -7,7 +7,7 @@ import numpy as np
 
 from amtflow.core.audio import BLOCK, Audio
 from amtflow.core.errors import InputError
-from amtflow.io.decoding import check_duration
+from amtflow.io.audio.decoding import check_duration
 from amtflow.io.files import file_size
 
 RAW_SUFFIXES = frozenset({".raw", ".pcm"})

@@ -9,9 +9,9 @@ import numpy as np
 from amtflow.core.grid import Grid
 from amtflow.core.notes import Notes
 from amtflow.core.score import Key, Metre
-from amtflow.io.midi import PlayedMidi, play_midi
-from amtflow.io.midi_events import META, TEMPO
-from amtflow.io.midi_tracks import Line, find_lines, find_tracks
+from amtflow.io.midi.events import META, TEMPO
+from amtflow.io.midi.reading import PlayedMidi, play_midi
+from amtflow.io.midi.tracks import Line, find_lines, find_tracks
 
 _TIME_SIGNATURE, _KEY_SIGNATURE = 0x58, 0x59
 _DEFAULT_QUARTER_S = 0.5

@@ -12,8 +12,8 @@ from amtflow.core.errors import InputError
 from amtflow.core.limits import MAX_DURATION_S
 from amtflow.core.notes import DEFAULT_VELOCITY, Notes
 from amtflow.core.pitch import hz_to_midi, name_to_midi
-from amtflow.io.midi import merge_presses
-from amtflow.io.tables import NoHeader, bare_rows, check_header, table_rows
+from amtflow.io.midi.reading import merge_presses
+from amtflow.io.tables.delimited import NoHeader, bare_rows, check_header, table_rows
 
 Rows = list[tuple[int, dict[str, str]]]  # a line's number, and its cells by column
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from amtflow.core.notes import Notes
-from amtflow.io.corpus import Recording
+from amtflow.io.corpora.listing import Recording
+from amtflow.io.corpora.truth import NOTE_SUFFIXES, beside, choose_notes
 from amtflow.io.folders import find_files
-from amtflow.io.midi import read_midi
+from amtflow.io.midi.reading import read_midi
 from amtflow.io.notes import holds_midi, read_notes
-from amtflow.io.truth import NOTE_SUFFIXES, beside, choose_notes
 
 # Where a system's own ending may begin, as `_basic_pitch` does. A number there more likely names another take.
 _ENDING = re.compile(r"(?=[._ -][A-Za-z])|$")

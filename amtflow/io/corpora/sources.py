@@ -14,14 +14,14 @@ from amtflow.core.notes import Notes
 from amtflow.core.pitch import KEYS, LOWEST_KEY, NOTE_NAME, name_to_midi
 from amtflow.core.priors import POOLED
 from amtflow.core.sources import IsolatedNote, IsolatedNotes, LabelledRecording, LabelledRecordings, Source
-from amtflow.io.audio import AUDIO_SUFFIXES, open_audio
-from amtflow.io.corpus import TEST_SPLITS, TRAINING_SPLITS, VALIDATION_SPLITS, Recording, read_corpus
+from amtflow.io.audio.opening import AUDIO_SUFFIXES, open_audio
+from amtflow.io.audio.soundfont import SOUNDFONT_SUFFIXES, render_keys
+from amtflow.io.corpora.listing import TEST_SPLITS, TRAINING_SPLITS, VALIDATION_SPLITS, Recording, read_corpus
+from amtflow.io.corpora.truth import beside
 from amtflow.io.folders import find_files
-from amtflow.io.midi import MIDI_SUFFIXES, read_midi
+from amtflow.io.midi.reading import MIDI_SUFFIXES, read_midi
 from amtflow.io.notes import read_truth
-from amtflow.io.soundfont import SOUNDFONT_SUFFIXES, render_keys
-from amtflow.io.tables import NoHeader, check_header, read_table
-from amtflow.io.truth import beside
+from amtflow.io.tables.delimited import NoHeader, check_header, read_table
 
 MANIFEST = "manifest.csv"
 _DYNAMICS = {"ppp": 16, "pp": 32, "p": 48, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127}
@@ -72,7 +72,7 @@ def _labels(entry: Recording) -> Notes:
     """Return the recording's truth, or else its score as written, which training has to align with the sound."""
     if entry.truth or not entry.score:
         return read_truth(entry.truth_files)
-    from amtflow.io.played_score import play_score
+    from amtflow.io.scores.played_score import play_score
 
     return play_score(entry.score)
 

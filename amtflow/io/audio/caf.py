@@ -3,9 +3,9 @@
 import struct
 
 from amtflow.core.errors import InputError
-from amtflow.io.containers import MAX_CHUNKS, Content, truncated
-from amtflow.io.decoding import Channels, check_shape
-from amtflow.io.pcm import open_pcm
+from amtflow.io.audio.containers import MAX_CHUNKS, Content, truncated
+from amtflow.io.audio.decoding import Channels, check_shape
+from amtflow.io.audio.pcm import open_pcm
 
 _FLOAT, _LITTLE_ENDIAN = 1, 2
 _TYPES = ("i1", "i2", "i3", "i4", "f4", "f8")

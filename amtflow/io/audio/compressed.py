@@ -14,7 +14,7 @@ from av.container import InputContainer
 
 from amtflow.core.audio import BLOCK
 from amtflow.core.errors import InputError
-from amtflow.io.decoding import Channels, check_duration, check_shape, cut_short, is_allowed
+from amtflow.io.audio.decoding import Channels, check_duration, check_shape, cut_short, is_allowed
 
 # Playlists and scripts are left out: they would open other files, or the network.
 _FORMATS = "aac,ac3,aiff,amr,ape,asf,au,avi,caf,eac3,flac,flv,matroska,mov,mp3,mpeg,mpegts,ogg,tta,w64,wav,wv"

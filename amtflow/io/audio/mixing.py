@@ -6,7 +6,7 @@ import numpy as np
 
 from amtflow.core.audio import BLOCK
 from amtflow.core.errors import InputError
-from amtflow.io.decoding import Channels
+from amtflow.io.audio.decoding import Channels
 
 _SANE_PEAKS = (2.0**-20, 2.0**4)
 # Spaced microphones give mildly negative correlations too. The gap between the two keeps a sign from wavering.

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from amtflow.core.audio import BLOCK
-from amtflow.io.decoding import Channels, check_duration, cut_short
+from amtflow.io.audio.decoding import Channels, check_duration, cut_short
 
 
 def open_pcm(path: Path, start: int, length: int, *, rate: int, channels: int, sample: str) -> Channels:

@@ -9,8 +9,8 @@ import verovio
 
 from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
-from amtflow.io.midi import read_midi
-from amtflow.io.musicxml import read_document, symbols_in
+from amtflow.io.midi.reading import read_midi
+from amtflow.io.scores.musicxml import read_document, symbols_in
 
 
 def play_score(path: Path) -> Notes:

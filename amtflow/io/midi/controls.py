@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from operator import itemgetter
 
-from amtflow.io.midi_events import BEND, CONTROL, SYSEX, MidiEvents
+from amtflow.io.midi.events import BEND, CONTROL, SYSEX, MidiEvents
 
 SUSTAIN = 64
 _DATA_HIGH, _DATA_LOW, _DATA_UP, _DATA_DOWN = 6, 38, 96, 97

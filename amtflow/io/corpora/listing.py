@@ -10,13 +10,13 @@ from functools import cache
 from pathlib import Path
 
 from amtflow.core.errors import InputError
-from amtflow.io.audio import AUDIO_SUFFIXES
+from amtflow.io.audio.opening import AUDIO_SUFFIXES
+from amtflow.io.audio.raw_pcm import RAW_SUFFIXES
+from amtflow.io.corpora.layouts import Labels, find_labels
+from amtflow.io.corpora.truth import NOTE_SUFFIXES, beside, find_truth, possible_labels
 from amtflow.io.folders import find_files
-from amtflow.io.layouts import Labels, find_labels
 from amtflow.io.names import folded, numbered
-from amtflow.io.raw_pcm import RAW_SUFFIXES
-from amtflow.io.tables import table_rows
-from amtflow.io.truth import NOTE_SUFFIXES, beside, find_truth, possible_labels
+from amtflow.io.tables.delimited import table_rows
 
 TRAINING_SPLITS = ("train", "training")
 VALIDATION_SPLITS = ("validation", "valid", "val", "dev", "tune")

@@ -20,10 +20,10 @@ from amtflow.core.errors import InputError
 from amtflow.core.frames import Framed
 from amtflow.core.value import Value
 from amtflow.io.files import file_size
-from amtflow.io.hdf5 import ArrayFile, open_arrays, write_arrays
+from amtflow.io.store.hdf5 import ArrayFile, open_arrays, write_arrays
 
 FORMAT_VERSION = 1
-_PACKAGE = Path(__file__).resolve().parent.parent
+_PACKAGE = Path(__file__).resolve().parents[2]
 _HOMES = ("core/[!_]*.py", "dsp/[!_]*.py", "**/parts.py")  # the modules that may define stored types
 
 V = TypeVar("V", bound=Value)

@@ -7,9 +7,9 @@ Libraries hide the first and lose sound in the others, so the chunks are read he
 import struct
 
 from amtflow.core.errors import InputError
-from amtflow.io.containers import MAX_CHUNKS, Content, is_unset, truncated
-from amtflow.io.decoding import Channels, check_shape
-from amtflow.io.pcm import open_pcm
+from amtflow.io.audio.containers import MAX_CHUNKS, Content, is_unset, truncated
+from amtflow.io.audio.decoding import Channels, check_shape
+from amtflow.io.audio.pcm import open_pcm
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _TYPES = {(_PCM, 1): "u1", (_PCM, 2): "<i2", (_PCM, 3): "<i3", (_PCM, 4): "<i4", (_FLOAT, 4): "<f4", (_FLOAT, 8): "<f8"}

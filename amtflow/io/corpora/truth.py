@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from amtflow.io.note_tables import has_note_header, is_bare_table
+from amtflow.io.tables.note_tables import has_note_header, is_bare_table
 
 # Of several files with one stem, the first of these that holds notes counts.
 NOTE_SUFFIXES = (".csv", ".mid", ".midi", ".tsv", ".jams", ".txt", ".lab")

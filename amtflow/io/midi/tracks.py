@@ -10,9 +10,9 @@ import numpy as np
 
 from amtflow.core.instrument import Instrument
 from amtflow.core.tracks import EITHER_HAND, LEFT_HAND, RIGHT_HAND, Tracks
-from amtflow.io.general_midi import KEYBOARDS, PROGRAM_NAMES, instrument_of
-from amtflow.io.midi import PlayedMidi
-from amtflow.io.midi_events import BEND, META, NOTE_ON, PROGRAM, Event
+from amtflow.io.midi.events import BEND, META, NOTE_ON, PROGRAM, Event
+from amtflow.io.midi.general_midi import KEYBOARDS, PROGRAM_NAMES, instrument_of
+from amtflow.io.midi.reading import PlayedMidi
 
 _TRACK_NAME, _INSTRUMENT_NAME = 0x03, 0x04
 _NO_NAME = re.compile(r"((track|staff|channel|midi|untitled|instrument)[\s\d]*)*", re.IGNORECASE)

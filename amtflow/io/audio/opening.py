@@ -10,13 +10,13 @@ import numpy as np
 
 from amtflow.core.audio import BLOCK, Audio
 from amtflow.core.errors import InputError
-from amtflow.io.caf import open_caf
-from amtflow.io.containers import Content, check_whole
-from amtflow.io.decoding import Channels, check_duration, check_shape
+from amtflow.io.audio.caf import open_caf
+from amtflow.io.audio.containers import Content, check_whole
+from amtflow.io.audio.decoding import Channels, check_duration, check_shape
+from amtflow.io.audio.mixing import level_exponent, mix_down
+from amtflow.io.audio.wav import is_wav, open_wav
 from amtflow.io.files import file_size
-from amtflow.io.midi_events import is_midi
-from amtflow.io.mixing import level_exponent, mix_down
-from amtflow.io.wav import is_wav, open_wav
+from amtflow.io.midi.events import is_midi
 
 # What counts as a recording when a folder is searched. A file that is named outright may have any suffix.
 AUDIO_SUFFIXES = frozenset(
@@ -69,12 +69,12 @@ def _open_channels(path: Path) -> Channels:
         else:
             check_whole(content)
     if not channels and head[:4] in (b"fLaC", b"FORM", b"RIFX", b"riff") and not content.start:
-        from amtflow.io.lossless import open_lossless
+        from amtflow.io.audio.lossless import open_lossless
 
         channels = open_lossless(path)
     if channels:
         return channels
-    from amtflow.io.compressed import open_compressed
+    from amtflow.io.audio.compressed import open_compressed
 
     return open_compressed(path, content.start)
 

@@ -9,7 +9,7 @@ import soundfile
 
 from amtflow.core.audio import BLOCK
 from amtflow.core.errors import InputError
-from amtflow.io.decoding import Channels, cut_short
+from amtflow.io.audio.decoding import Channels, cut_short
 
 # Integers are read as they are, since libsndfile's conversion to floats costs ten times as much as numpy's.
 _TYPES = {

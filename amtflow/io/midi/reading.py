@@ -14,9 +14,9 @@ from mido.midifiles.meta import KeySignatureError, build_meta_message
 from numpy.typing import ArrayLike
 
 from amtflow.core.notes import Notes
-from amtflow.io.decoding import check_duration
-from amtflow.io.midi_controls import Channel, follow_controls
-from amtflow.io.midi_events import META, NOTE_OFF, NOTE_ON, SYSEX, TEMPO, MidiEvents, read_events
+from amtflow.io.audio.decoding import check_duration
+from amtflow.io.midi.controls import Channel, follow_controls
+from amtflow.io.midi.events import META, NOTE_OFF, NOTE_ON, SYSEX, TEMPO, MidiEvents, read_events
 
 MIDI_SUFFIXES = frozenset({".mid", ".midi"})
 DRUM_CHANNEL = 9

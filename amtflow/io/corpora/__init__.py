@@ -1,0 +1,1 @@
+"""Finding the recordings, labels and estimates that belong together."""
