@@ -9,8 +9,8 @@ import amtflow
 
 PACKAGE = Path(amtflow.__file__).parent
 STEPS = ["analyze", "estimate", "track", "clean", "notate", "export", "evaluate"]
-ABOVE = [["factory"], ["__init__", "__main__"], ["cli"], ["api", "plugin"], ["workflow"], ["train"]]
-LAYERS = [*ABOVE, STEPS, ["io"], ["dsp"], ["core"]]
+ABOVE = [["factory"], ["__init__", "__main__"], ["cli"], ["api", "plugin"], ["workflow"], ["train"], ["simulate"]]
+LAYERS = [*ABOVE, STEPS, ["models"], ["io"], ["dsp"], ["core"]]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 
 

@@ -6,7 +6,7 @@ import pytest
 from amtflow.core.audio import Audio
 from amtflow.core.notes import Notes
 from amtflow.evaluate.error_kinds import error_kinds
-from amtflow.train.augment import coloured_noise, filtered
+from amtflow.simulate.rooms.augment import coloured_noise, filtered
 from tests.benchmarks.melody import da_da_da
 from tests.helpers import RATE, pipeline, play, transcribe
 from tests.solo_signals import phrase, times, tone

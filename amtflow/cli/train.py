@@ -15,8 +15,8 @@ from amtflow.cli.arguments import split_words
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
 from amtflow.core.sources import IsolatedNotes, LabelledRecordings, Source
-from amtflow.estimate.scoring.parts import NoteScorer
 from amtflow.io.corpora.sources import read_genres, read_source
+from amtflow.models.scorer.stored import NoteScorer
 from amtflow.workflow import store
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.held_out import accuracy, aligned, made_up_music, split_recordings

@@ -12,14 +12,14 @@ from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.core.settings import Count, Share
 from amtflow.dsp.logistic import sigmoid
 from amtflow.dsp.templates import Templates
-from amtflow.estimate.dense import parts
-from amtflow.estimate.dense.endings import endings
-from amtflow.estimate.dense.inputs import Inputs
-from amtflow.estimate.dense.judging import describe
-from amtflow.estimate.dense.listening import Heard, listen
-from amtflow.estimate.dense.parts import NoteNetwork
 from amtflow.estimate.scored_nnls import scored_nnls
-from amtflow.estimate.scoring.parts import NoteScorer
+from amtflow.models.notes import stored
+from amtflow.models.notes.endings import endings
+from amtflow.models.notes.inference import Heard, listen
+from amtflow.models.notes.inputs import Inputs
+from amtflow.models.notes.judging import describe
+from amtflow.models.notes.stored import NoteNetwork
+from amtflow.models.scorer.stored import NoteScorer
 
 _NO_CUT = 2.0  # log-odds that the network withholds in its first step, where it cannot tell a stroke from a cut
 
@@ -44,7 +44,7 @@ def dense_nnls(
 
 
 def candidates(inputs: Inputs, heard: Heard, listener: NoteNetwork) -> Notes:
-    log_odds = heard.outputs[:, parts.ONSET].astype(float)
+    log_odds = heard.outputs[:, stored.ONSET].astype(float)
     if listener.judge:
         log_odds += listener.trust * (listener.judge(heard.described)[:, 0] - log_odds)
     if inputs.frames.fades_in:
@@ -58,8 +58,8 @@ def candidates(inputs: Inputs, heard: Heard, listener: NoteNetwork) -> Notes:
         onset,
         offset,
         heard.key + LOWEST_KEY,
-        velocity=parts.VELOCITY_CENTRE
-        + parts.VELOCITY_UNIT * (heard.touches @ listener.touch[:-1] + listener.touch[-1]),
+        velocity=stored.VELOCITY_CENTRE
+        + stored.VELOCITY_UNIT * (heard.touches @ listener.touch[:-1] + listener.touch[-1]),
         cents=inputs.frames.tuning_cents,
         confidence=sigmoid(log_odds),
         pedal=pedal,

@@ -4,9 +4,9 @@ import numpy as np
 
 from amtflow.core.monophonic import DualSpectrogram, NoteCues
 from amtflow.core.settings import NonNegative
-from amtflow.estimate.melody.boundary_features import boundary_features
-from amtflow.estimate.melody.parts import LeadNetworks, MelodyNetworks
-from amtflow.estimate.melody.pitch_candidates import MARGIN, Search, excerpt, follow_pitch, relative_level
+from amtflow.models.melody.boundary_features import boundary_features
+from amtflow.models.melody.pitch_candidates import MARGIN, Search, excerpt, follow_pitch, relative_level
+from amtflow.models.melody.stored import LeadNetworks, MelodyNetworks
 
 _CHUNK = 2000
 

@@ -8,11 +8,11 @@ from amtflow.core.pitch import LOWEST_KEY
 from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.core.settings import Count, Share
 from amtflow.dsp.templates import Templates
-from amtflow.estimate.scoring.onsets import SCREEN_FLOOR, screen_onsets, verify_onsets
-from amtflow.estimate.scoring.parts import NoteScorer
-from amtflow.estimate.scoring.pedal import pedal_belief, pedal_presses
-from amtflow.estimate.scoring.releases import release_ages
-from amtflow.estimate.scoring.scene import scenes
+from amtflow.models.scorer.onsets import SCREEN_FLOOR, screen_onsets, verify_onsets
+from amtflow.models.scorer.pedal import pedal_belief, pedal_presses
+from amtflow.models.scorer.releases import release_ages
+from amtflow.models.scorer.scene import scenes
+from amtflow.models.scorer.stored import NoteScorer
 
 KEPT_BELIEF = 0.03  # less likely candidates are not worth ending or storing
 

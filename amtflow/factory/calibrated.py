@@ -2,8 +2,8 @@
 
 from amtflow.core.model import Model
 from amtflow.factory.priors import period_priors
-from amtflow.factory.recipe import Site
 from amtflow.io.corpora.sources import read_source
+from amtflow.simulate.site import Site
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.training import train_model

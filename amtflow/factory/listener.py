@@ -13,20 +13,21 @@ from amtflow.analyze.dual_spectrum import dual_spectrum
 from amtflow.core.audio import Audio
 from amtflow.core.notes import Notes
 from amtflow.dsp.network import DilatedNetwork
-from amtflow.estimate.listener.features import ANALYSIS, KINDS, listener_features
 from amtflow.factory.dilated import Dilated
 from amtflow.factory.loop import DEVICE, fit
-from amtflow.factory.recipe import Site, read_recipe
-from amtflow.factory.sound.accompaniment import chords_under
-from amtflow.factory.sound.additive import PlainTone
-from amtflow.factory.sound.band import Band
-from amtflow.factory.sound.phrasing import random_tune
-from amtflow.factory.sound.soloists import Soloists
-from amtflow.factory.sound.stage import Stage
+from amtflow.factory.recipe import read_recipe
 from amtflow.io.atomic import atomic_path
-from amtflow.train.augment import log_uniform, pick
-from amtflow.train.synthesis.playing import play_gated, play_keyboard
-from amtflow.train.synthesis.sampler import RATE, Sampler
+from amtflow.models.listener.features import ANALYSIS, KINDS, listener_features
+from amtflow.simulate.clips.stage import Stage
+from amtflow.simulate.instruments.additive import PlainTone
+from amtflow.simulate.instruments.playing import play_gated, play_keyboard
+from amtflow.simulate.instruments.sampler import RATE, Sampler
+from amtflow.simulate.music.accompaniment import chords_under
+from amtflow.simulate.players.band import Band
+from amtflow.simulate.players.phrasing import random_tune
+from amtflow.simulate.players.soloists import Soloists
+from amtflow.simulate.rooms.augment import log_uniform, pick
+from amtflow.simulate.site import Site
 
 _HEARD, _BEFORE = 3 * RATE, RATE  # a passage, and the sound before it, whose echoes reach into it
 _SHORT_S = 7  # two passages

@@ -16,21 +16,21 @@ from amtflow.core.model import Model
 from amtflow.core.monophonic import DualSpectrogram
 from amtflow.core.value import Value
 from amtflow.dsp.network import DilatedNetwork
-from amtflow.estimate.melody.boundary_features import boundary_features
-from amtflow.estimate.melody.parts import LeadNetworks
-from amtflow.estimate.melody.pitch_candidates import (
+from amtflow.factory.dilated import Dilated
+from amtflow.factory.loop import DEVICE, fit, half_precision
+from amtflow.models.melody.boundary_features import boundary_features
+from amtflow.models.melody.pitch_candidates import (
     Search,
     described_candidates,
     excerpt,
     follow_pitch,
     relative_level,
 )
-from amtflow.factory.dilated import Dilated
-from amtflow.factory.loop import DEVICE, fit, half_precision
-from amtflow.factory.recipe import Site
-from amtflow.factory.sound.phrasing import Take, curve_times
-from amtflow.factory.sound.soloists import Soloists
-from amtflow.train.synthesis.sampler import RATE
+from amtflow.models.melody.stored import LeadNetworks
+from amtflow.simulate.instruments.sampler import RATE
+from amtflow.simulate.players.phrasing import Take, curve_times
+from amtflow.simulate.players.soloists import Soloists
+from amtflow.simulate.site import Site
 from amtflow.workflow import store
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline

@@ -1,9 +1,9 @@
 """The shipped note-transition priors."""
 
 from amtflow.core.priors import POOLED, Priors
-from amtflow.factory.recipe import Site
 from amtflow.io.folders import find_files
 from amtflow.io.midi.reading import MIDI_SUFFIXES, read_midi
+from amtflow.simulate.site import Site
 from amtflow.train.priors import count_priors
 
 _PERIODS = {

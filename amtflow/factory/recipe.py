@@ -7,7 +7,6 @@ import hashlib
 import inspect
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ import yaml
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
 from amtflow.io.yaml_files import read_yaml
+from amtflow.simulate.site import Site
 from amtflow.workflow import store
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.pipeline import Pipeline
@@ -26,26 +26,9 @@ SOUNDFONTS = Path("/usr/share/sounds/sf2")
 WORK = Path("results/factory")
 
 
-@dataclass(frozen=True)
-class Site:
-    """Where a builder finds its sources, and where it keeps what an interrupted build resumes from."""
-
-    data: Path
-    soundfonts: Path
-    shared_work: Path  # for what does not depend on the recipe, such as rendered SoundFonts
-    work: Path  # for this recipe with these settings and this seed alone
-    seed: int
-
-    def source(self, name: str) -> Path:
-        """Return a file or folder of the data, or a SoundFont. An absolute path stays as it is."""
-        path = (self.soundfonts if name.endswith(".sf2") else self.data) / name
-        if not path.exists():
-            raise ConfigError(f"{path}: the recipe needs it, and it is missing. docs/models.md lists the sources.")
-        return path
-
-    def model(self, name: str, pipeline: Pipeline) -> Model:
-        """Return the model in a file, or the method's own if the name is `shipped`."""
-        return pipeline.shipped_model() if name == "shipped" else store.load(Path(name), Model)
+def starting_model(name: str, pipeline: Pipeline) -> Model:
+    """Return the model in a file, or the method's own if the name is `shipped`."""
+    return pipeline.shipped_model() if name == "shipped" else store.load(Path(name), Model)
 
 
 def read_recipe(name: str, overrides: Sequence[str] = ()) -> dict[str, Any]:

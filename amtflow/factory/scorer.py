@@ -10,11 +10,12 @@ from amtflow.core.audio import Audio
 from amtflow.core.model import Model
 from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.factory.priors import period_priors
-from amtflow.factory.recipe import Site, read_recipe
-from amtflow.factory.sound.stage import Stage
+from amtflow.factory.recipe import read_recipe
+from amtflow.simulate.clips.calibration import CLIP_S
+from amtflow.simulate.clips.stage import Stage
+from amtflow.simulate.instruments.sampler import RATE, Bank
+from amtflow.simulate.site import Site
 from amtflow.train.scorer import ScorerTrainer
-from amtflow.train.synthesis.clips import CLIP_S
-from amtflow.train.synthesis.sampler import RATE, Bank
 from amtflow.train.templates import note_spectra, with_basis
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline

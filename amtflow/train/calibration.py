@@ -10,9 +10,9 @@ from amtflow.core.audio import Audio
 from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
 from amtflow.core.sources import LabelledRecording
+from amtflow.simulate.instruments.sampler import RATE
+from amtflow.simulate.rooms.augment import add_noise, filtered, random_equaliser
 from amtflow.train.alignment import align
-from amtflow.train.augment import add_noise, filtered, random_equaliser
-from amtflow.train.synthesis.sampler import RATE
 
 _LONGEST_LAG_S = 0.5
 _AGREEMENT_S = 0.05

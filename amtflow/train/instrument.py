@@ -16,14 +16,14 @@ from amtflow.core.settings import NonNegative, Positive, Range, Seed, Share
 from amtflow.core.sources import IsolatedNotes, LabelledRecording, Source
 from amtflow.core.step import Bound
 from amtflow.dsp.templates import Templates
-from amtflow.estimate.dense.parts import NoteNetwork
 from amtflow.estimate.dense_nnls import dense_nnls
-from amtflow.estimate.scoring.parts import NoteScorer
+from amtflow.models.notes.stored import NoteNetwork
+from amtflow.models.scorer.stored import NoteScorer
+from amtflow.simulate.clips.calibration import CLIP_S, own_instrument_clip
+from amtflow.simulate.instruments.sampler import Bank
 from amtflow.train.calibration import in_time, varied_copies
 from amtflow.train.judge import judged_rows, with_judge
 from amtflow.train.scorer import ScorerTrainer
-from amtflow.train.synthesis.clips import CLIP_S, own_instrument_clip
-from amtflow.train.synthesis.sampler import Bank
 from amtflow.train.templates import note_spectra, refit_spectra, with_basis
 
 Analyze = Callable[[Audio], PitchSpectrogram]

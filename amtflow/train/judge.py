@@ -13,10 +13,10 @@ from amtflow.core.notes import Notes
 from amtflow.core.pitch import LOWEST_KEY
 from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.dsp.templates import Templates
-from amtflow.estimate.dense import parts
-from amtflow.estimate.dense.inputs import Inputs
-from amtflow.estimate.dense.judging import describe
-from amtflow.estimate.dense.listening import listen
+from amtflow.models.notes import stored
+from amtflow.models.notes.inference import listen
+from amtflow.models.notes.inputs import Inputs
+from amtflow.models.notes.judging import describe
 from amtflow.train.perceptrons import fit_perceptron
 
 _HIDDEN = (64,)
@@ -26,7 +26,7 @@ _PASSES, _RATE, _BATCH = 2, 2.5, 128  # the first two multiply the settings: a j
 
 
 def judged_rows(
-    frames: PitchSpectrogram, truth: Notes, templates: Templates, listener: parts.NoteNetwork, solver: dict[str, Any]
+    frames: PitchSpectrogram, truth: Notes, templates: Templates, listener: stored.NoteNetwork, solver: dict[str, Any]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Describe each candidate, and say whether it is a note. Those near labels of no confidence are left out."""
     inputs = Inputs.of(frames)
@@ -36,20 +36,20 @@ def judged_rows(
     for note in truth:
         near = np.flatnonzero((heard.key + LOWEST_KEY == note.pitch) & (np.abs(onset - note.onset) <= _HIT_S))
         if len(near):
-            hit[near[heard.outputs[near, parts.ONSET].argmax()]] = True
+            hit[near[heard.outputs[near, stored.ONSET].argmax()]] = True
     trusted = np.interp(onset, truth.onset, truth.confidence) > 0.5 if len(truth) else np.ones(len(hit), bool)
     return heard.described[trusted], hit[trusted]
 
 
 def with_judge(
-    listener: parts.NoteNetwork,
+    listener: stored.NoteNetwork,
     rows: Iterable[tuple[np.ndarray, np.ndarray]],
     rng: np.random.Generator,
     *,
     epochs: float,
     learning_rate: float,
     trust: float,
-) -> parts.NoteNetwork:
+) -> stored.NoteNetwork:
     features, hit = (np.concatenate(column) for column in zip(*rows, strict=True))
     if hit.sum() < _FEWEST_NOTES:
         raise InputError("too few labelled notes can be heard. Give more audio, and check that its labels fit it.")

@@ -14,12 +14,12 @@ from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.dsp.network import Perceptron
 from amtflow.dsp.templates import Templates
 from amtflow.estimate.scored_nnls import KEPT_BELIEF
-from amtflow.estimate.scoring import onsets as onset_inputs
-from amtflow.estimate.scoring.onsets import Onsets, Surroundings, peak_features, screen_onsets, verify_onsets
-from amtflow.estimate.scoring.parts import NoteScorer
-from amtflow.estimate.scoring.pedal import STEP, pedal_belief, pedal_features
-from amtflow.estimate.scoring.releases import AGES, Course
-from amtflow.estimate.scoring.scene import Scene, scenes
+from amtflow.models.scorer import onsets as onset_inputs
+from amtflow.models.scorer.onsets import Onsets, Surroundings, peak_features, screen_onsets, verify_onsets
+from amtflow.models.scorer.pedal import STEP, pedal_belief, pedal_features
+from amtflow.models.scorer.releases import AGES, Course
+from amtflow.models.scorer.scene import Scene, scenes
+from amtflow.models.scorer.stored import NoteScorer
 from amtflow.train.perceptrons import blended, fit_perceptron
 
 Example = tuple[PitchSpectrogram, Notes]

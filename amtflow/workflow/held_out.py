@@ -5,9 +5,9 @@ import numpy as np
 from amtflow.core.audio import Audio
 from amtflow.core.model import Model
 from amtflow.core.sources import IsolatedNotes, LabelledRecording, LabelledRecordings
+from amtflow.simulate.clips.calibration import own_instrument_clip
+from amtflow.simulate.instruments.sampler import RATE, Bank
 from amtflow.train.calibration import in_time
-from amtflow.train.synthesis.clips import own_instrument_clip
-from amtflow.train.synthesis.sampler import RATE, Bank
 from amtflow.workflow.pipeline import Pipeline
 
 HELD_OUT_SHARE = 0.2

@@ -12,7 +12,7 @@ from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
 from amtflow.dsp.logistic import log_softmax
 from amtflow.dsp.network import DilatedNetwork
-from amtflow.estimate.listener.features import ANALYSIS, KINDS, listener_features
+from amtflow.models.listener.features import ANALYSIS, KINDS, listener_features
 from amtflow.workflow import store
 from amtflow.workflow.resources import ASSETS
 

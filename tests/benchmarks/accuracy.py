@@ -13,7 +13,7 @@ from amtflow.core.sources import LabelledRecordings
 from amtflow.dsp.matching import match_notes
 from amtflow.io.corpora.sources import read_source
 from amtflow.io.notes import read_notes
-from amtflow.train.augment import add_noise, filtered, room_response
+from amtflow.simulate.rooms.augment import add_noise, filtered, room_response
 from amtflow.workflow.training import train_model
 from tests.benchmarks.common import data_parser, labelled, loose_f1, mean_metrics, print_table
 from tests.helpers import metrics, pipeline

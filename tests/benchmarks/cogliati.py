@@ -18,7 +18,7 @@ from amtflow.estimate.sparse.convolution import objective, solve_sparse_code
 from amtflow.estimate.sparse_code import KeyFinder, faded_window
 from amtflow.evaluate.note_metrics import note_metrics
 from amtflow.io.corpora.sources import read_source
-from amtflow.train.augment import add_noise, filtered, room_response
+from amtflow.simulate.rooms.augment import add_noise, filtered, room_response
 from amtflow.workflow import store
 from amtflow.workflow.training import train_model
 from tests.benchmarks.common import data_parser, labelled, mean_metrics, print_table, process_cost

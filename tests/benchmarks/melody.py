@@ -6,10 +6,10 @@ import numpy as np
 
 from amtflow.core.audio import Audio
 from amtflow.evaluate.error_kinds import KINDS, error_kinds
-from amtflow.factory.sound.phrasing import random_tune
-from amtflow.factory.sound.singer import sing
-from amtflow.train.augment import add_noise
-from amtflow.train.synthesis.sampler import RATE
+from amtflow.simulate.instruments.sampler import RATE
+from amtflow.simulate.instruments.singer import sing
+from amtflow.simulate.players.phrasing import random_tune
+from amtflow.simulate.rooms.augment import add_noise
 from tests.benchmarks.common import data_parser, labelled, loose_f1, mean_metrics, print_table
 from tests.helpers import pipeline
 

@@ -15,7 +15,7 @@ from amtflow.core.notes import Notes
 from amtflow.core.score import Metre
 from amtflow.export.musicxml import musicxml_text
 from amtflow.factory.notation.printed import read_printed
-from amtflow.factory.recipe import SOUNDFONTS, Site, read_recipe
+from amtflow.factory.recipe import SOUNDFONTS, read_recipe
 from amtflow.io.audio.soundfont import render_midi
 from amtflow.io.midi.grid import read_midi_with_grid
 from amtflow.io.midi.reading import load_midi, read_midi
@@ -23,6 +23,7 @@ from amtflow.io.store import values
 from amtflow.notate.fitted import load_fitted
 from amtflow.notate.hints import Hints
 from amtflow.notate.stages import make_score
+from amtflow.simulate.site import Site
 from tests.benchmarks.common import data_parser, print_table, process_cost
 from tests.helpers import pipeline
 

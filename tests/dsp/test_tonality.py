@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from amtflow.dsp.tonality import has_tone
-from amtflow.train.augment import coloured_noise
+from amtflow.simulate.rooms.augment import coloured_noise
 from tests.helpers import struck_tone
 
 

@@ -7,12 +7,12 @@ from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
-from amtflow.estimate.dense import listening
-from amtflow.estimate.dense.inputs import Inputs
-from amtflow.factory.sound.additive import StruckStrings
-from amtflow.factory.sound.intruders import Intruders
-from amtflow.train.synthesis.playing import play_keyboard
-from amtflow.train.synthesis.sampler import RATE as SYNTHESIS_RATE
+from amtflow.models.notes import inference as listening
+from amtflow.models.notes.inputs import Inputs
+from amtflow.simulate.instruments.additive import StruckStrings
+from amtflow.simulate.instruments.playing import play_keyboard
+from amtflow.simulate.instruments.sampler import RATE as SYNTHESIS_RATE
+from amtflow.simulate.rooms.intruders import Intruders
 from tests.helpers import RATE, metrics, pipeline, play, transcribe, tune
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from amtflow.core.notes import Notes
-from amtflow.estimate.scoring import scene
-from amtflow.estimate.scoring.pedal import pedal_presses
-from amtflow.factory.sound.additive import DrivenTone, StruckStrings
-from amtflow.train.synthesis.playing import play_keyboard, play_line
-from amtflow.train.synthesis.sampler import RATE as SYNTHESIS_RATE
+from amtflow.models.scorer import scene
+from amtflow.models.scorer.pedal import pedal_presses
+from amtflow.simulate.instruments.additive import DrivenTone, StruckStrings
+from amtflow.simulate.instruments.playing import play_keyboard, play_line
+from amtflow.simulate.instruments.sampler import RATE as SYNTHESIS_RATE
 from tests.helpers import RATE, metrics, play, transcribe, tune
 
 

@@ -2,16 +2,17 @@ import numpy as np
 import pytest
 
 from amtflow.core.audio import Audio
-from amtflow.estimate.melody.pitch_candidates import Search, described_candidates
-from amtflow.factory.recipe import Site, read_recipe
-from amtflow.factory.sound.accompaniment import chords_under
-from amtflow.factory.sound.additive import DrivenTone
-from amtflow.factory.sound.legato import SteadyTone, play_legato, play_unbroken
-from amtflow.factory.sound.phrasing import ornamented, random_tune
-from amtflow.factory.sound.recording import Studio
-from amtflow.factory.sound.singer import sing
-from amtflow.factory.sound.soloists import Soloists
-from amtflow.train.synthesis.sampler import RATE, Bank
+from amtflow.factory.recipe import read_recipe
+from amtflow.models.melody.pitch_candidates import Search, described_candidates
+from amtflow.simulate.instruments.additive import DrivenTone
+from amtflow.simulate.instruments.sampler import RATE, Bank
+from amtflow.simulate.instruments.singer import sing
+from amtflow.simulate.music.accompaniment import chords_under
+from amtflow.simulate.players.legato import SteadyTone, play_legato, play_unbroken
+from amtflow.simulate.players.phrasing import ornamented, random_tune
+from amtflow.simulate.players.soloists import Soloists
+from amtflow.simulate.rooms.recording import Studio
+from amtflow.simulate.site import Site
 from amtflow.workflow.store import digest
 from tests.helpers import pipeline, struck_tone
 

@@ -14,12 +14,12 @@ from amtflow.core.audio import Audio
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
-from amtflow.estimate.dense import parts
-from amtflow.estimate.dense.inputs import PLANES, Inputs
 from amtflow.export.note_table import write_note_table
 from amtflow.factory.__main__ import main
 from amtflow.factory.notes.lessons import Lesson
 from amtflow.factory.notes.module import Listener
+from amtflow.models.notes import stored
+from amtflow.models.notes.inputs import PLANES, Inputs
 from amtflow.workflow import store
 from tests.helpers import RATE, metrics, pipeline, play, transcribe, tune
 
@@ -46,10 +46,10 @@ def test_a_lesson_marks_the_stroke_the_key_and_the_pedal():
     onset, release, press, lift = inputs.seconds(np.array([3.25, 9.5, 5.5, 20]))
     lesson = Lesson.of(inputs, np.zeros(1), Notes.of([onset], [release], [21], pedal=[(press, lift)]))
     own = lesson.keys[..., 0]
-    assert own[parts.ONSET, 2:6].tolist() == [0, 1, 0.375, 0]
-    assert own[parts.SHIFT, 3:5].tolist() == [0.25, -0.75]
-    assert (own[parts.DOWN].sum(), own[parts.SOUNDING].sum(), own[parts.END].argmax()) == (6.25, 16.75, 20)
-    assert (lesson.frames[parts.PEDAL].sum(), lesson.frames[parts.LIFT].argmax()) == (14.5, 20)
+    assert own[stored.ONSET, 2:6].tolist() == [0, 1, 0.375, 0]
+    assert own[stored.SHIFT, 3:5].tolist() == [0.25, -0.75]
+    assert (own[stored.DOWN].sum(), own[stored.SOUNDING].sum(), own[stored.END].argmax()) == (6.25, 16.75, 20)
+    assert (lesson.frames[stored.PEDAL].sum(), lesson.frames[stored.LIFT].argmax()) == (14.5, 20)
     assert not lesson.keys[..., 1:].any()
 
 

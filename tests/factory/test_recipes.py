@@ -14,12 +14,13 @@ import yaml
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
 from amtflow.factory.__main__ import main
-from amtflow.factory.recipe import RECIPES, Site, read_recipe
-from amtflow.factory.sound import fretted
-from amtflow.factory.sound.additive import PluckedStrings
-from amtflow.factory.sound.recording import coded
-from amtflow.factory.sound.stage import Stage, trimmed
-from amtflow.train.augment import room_response
+from amtflow.factory.recipe import RECIPES, read_recipe
+from amtflow.simulate.clips.stage import Stage, trimmed
+from amtflow.simulate.instruments.additive import PluckedStrings
+from amtflow.simulate.players import fretted
+from amtflow.simulate.rooms.augment import room_response
+from amtflow.simulate.rooms.recording import coded
+from amtflow.simulate.site import Site
 from amtflow.workflow import store
 from amtflow.workflow.resources import ASSETS, PACKAGE
 from tests.helpers import RATE, metrics, play, struck_tone, transcribe, tune

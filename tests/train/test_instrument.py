@@ -8,8 +8,8 @@ from amtflow.core.pitch import LOWEST_KEY
 from amtflow.core.pitch_spectrogram import BINS_PER_KEY
 from amtflow.core.sources import IsolatedNote, IsolatedNotes, LabelledRecording, LabelledRecordings
 from amtflow.dsp.templates import Templates
-from amtflow.estimate.dense.parts import NoteNetwork
-from amtflow.estimate.scoring.parts import NoteScorer
+from amtflow.models.notes.stored import NoteNetwork
+from amtflow.models.scorer.stored import NoteScorer
 from amtflow.train.perceptrons import fit_perceptron
 from amtflow.workflow import store
 from amtflow.workflow.training import train_model

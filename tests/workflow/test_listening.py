@@ -11,7 +11,7 @@ from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
 from amtflow.io.audio.opening import open_audio
 from amtflow.io.notes import read_notes
-from amtflow.train.augment import coloured_noise
+from amtflow.simulate.rooms.augment import coloured_noise
 from amtflow.workflow import listening, transcriber
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.resources import ASSETS

@@ -6,7 +6,7 @@ import pytest
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
 from amtflow.core.priors import Priors
-from amtflow.estimate.melody.parts import LeadNetworks
+from amtflow.models.melody.stored import LeadNetworks
 from amtflow.workflow import store
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.resources import ASSETS

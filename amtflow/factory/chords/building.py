@@ -11,11 +11,11 @@ from amtflow.dsp.network import DilatedNetwork
 from amtflow.factory.chords.songs import UNKNOWN, Song, accompanied, songs_in
 from amtflow.factory.dilated import Dilated
 from amtflow.factory.loop import DEVICE, fit, half_precision
-from amtflow.factory.recipe import Site
 from amtflow.notate.grid.ticks import QUARTER
 from amtflow.notate.grid.timeline import Timeline, Timing
 from amtflow.notate.tonality.chords import BASS, CHANGE, KINDS, beat_features, from_each_root
 from amtflow.notate.tonality.keys import choose_keys
+from amtflow.simulate.site import Site
 
 _MISTAKEN_BARS = 0.25  # the chance that a lesson's bar lines are shifted, as those that are found can be
 _SHORTEST_SONG = 8  # beats

@@ -17,8 +17,8 @@ from amtflow.factory.notation.lessons import (
     sheet_lessons,
     sheets_in,
 )
-from amtflow.factory.recipe import Site
 from amtflow.notate.fitted import Fitted
+from amtflow.simulate.site import Site
 
 Settings = dict[str, Any]
 

@@ -15,16 +15,17 @@ from amtflow.core.pitch import LOWEST_KEY
 from amtflow.core.sources import LabelledRecording
 from amtflow.dsp.matching import match_notes
 from amtflow.dsp.templates import Templates
-from amtflow.estimate.dense import parts
-from amtflow.estimate.dense.inputs import Inputs
-from amtflow.estimate.dense.listening import listen
-from amtflow.estimate.dense.touch import touch_features
 from amtflow.factory import loop
 from amtflow.factory.notes.corpus import Corpus
 from amtflow.factory.notes.lessons import Lesson, Pool, loss
 from amtflow.factory.notes.module import Listener
-from amtflow.factory.recipe import Site
-from amtflow.factory.sound.stage import Stage
+from amtflow.factory.recipe import starting_model
+from amtflow.models.notes import stored
+from amtflow.models.notes.inference import listen
+from amtflow.models.notes.inputs import Inputs
+from amtflow.models.notes.velocity import touch_features
+from amtflow.simulate.clips.stage import Stage
+from amtflow.simulate.site import Site
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.training import stamped
@@ -59,7 +60,7 @@ def build(
     It begins with the weights in `start`: a model file, `shipped`, or none. Without `sound`, the data is a corpus.
     """
     pipeline = Pipeline.of(compose_config([f"method={method}"]))
-    model = site.model(base or "shipped", pipeline)
+    model = starting_model(base or "shipped", pipeline)
     solver = {key: pipeline.estimate.settings[key] for key in ("pca_variance", "iterations")}
     seen, unseen = (
         (Stage.of(site, sound, held_out=held_out) for held_out in (False, True)) if sound else Corpus.of(site)
@@ -75,7 +76,7 @@ def build(
     module = Listener(**network)
     if start:
         try:
-            module.restore(site.model(start, pipeline)[parts.NoteNetwork].network)
+            module.restore(starting_model(start, pipeline)[stored.NoteNetwork].network)
         except (KeyError, ValueError) as error:
             raise ConfigError(f"start={start} holds no network of the recipe's shape. Set start=null.") from error
     exams = [example(unseen.clip, index, 0, 0) for index in range(clips["to_validate"])]
@@ -94,7 +95,7 @@ def build(
     validate = partial(_examine, module, exams)
     loop.fit(module, batch_loss, seed=site.seed, checkpoint=site.work / "checkpoint.pt", validate=validate, **training)
     touch = _fit_touch(pool, np.random.default_rng(site.seed))
-    return model.updated(*stamped(pipeline, [parts.NoteNetwork(module.stored(), touch, seen.pedalled, lag_s)]))
+    return model.updated(*stamped(pipeline, [stored.NoteNetwork(module.stored(), touch, seen.pedalled, lag_s)]))
 
 
 def _fit_touch(pool: Pool, rng: np.random.Generator) -> np.ndarray:
@@ -102,9 +103,9 @@ def _fit_touch(pool: Pool, rng: np.random.Generator) -> np.ndarray:
     crops = []
     for _ in range(2 * pool.kept):
         planes, keys, _ = (array[:, 0].float().numpy() for array in pool.batch(1, rng, crops=1, steps=_TOUCH_STEPS))
-        step, key = np.nonzero(keys[parts.ONSET] >= 0.75)  # the step that is nearest to each stroke
+        step, key = np.nonzero(keys[stored.ONSET] >= 0.75)  # the step that is nearest to each stroke
         if len(step):
-            crops.append(np.column_stack([touch_features(planes, step, key), keys[parts.VELOCITY, step, key]]))
+            crops.append(np.column_stack([touch_features(planes, step, key), keys[stored.VELOCITY, step, key]]))
     within, mean = np.vstack([crop - crop.mean(axis=0) for crop in crops]), np.vstack(crops).mean(axis=0)
     products = within.T.astype(float) @ within
     weights = np.linalg.solve(products[:-1, :-1] + _RIDGE * np.eye(len(mean) - 1), products[:-1, -1])
@@ -116,7 +117,7 @@ def _examine(module: Listener, exams: Sequence[Example]) -> dict[str, float]:
     network, right, count = module.stored(), 0, 0
     for exam in exams:
         heard = listen(exam.inputs, exam.lesson.planes_of, network, threads=1)
-        sure = heard.outputs[:, parts.ONSET] > 0
+        sure = heard.outputs[:, stored.ONSET] > 0
         onset = exam.inputs.seconds(heard.time[sure])
         found = Notes.of(onset, onset, heard.key[sure] + LOWEST_KEY)
         right += len(match_notes(exam.notes, found, onset_tolerance_s=0.05))

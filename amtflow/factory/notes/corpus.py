@@ -8,15 +8,15 @@ import numpy as np
 from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
 from amtflow.core.sources import LabelledRecording
-from amtflow.factory.recipe import Site
-from amtflow.factory.sound.recording import Studio
 from amtflow.io.audio.opening import open_audio
 from amtflow.io.corpora.listing import VALIDATION_SPLITS, Recording, read_corpus
 from amtflow.io.corpora.sources import training_recordings
 from amtflow.io.notes import read_truth
-from amtflow.train.augment import pick
+from amtflow.simulate.instruments.sampler import RATE
+from amtflow.simulate.rooms.augment import pick
+from amtflow.simulate.rooms.recording import Studio
+from amtflow.simulate.site import Site
 from amtflow.train.calibration import transposed
-from amtflow.train.synthesis.sampler import RATE
 
 _HELD_OUT = 10  # without a validation split, every tenth training recording serves as one
 _RECORDED_AGAIN = 0.5  # the share of clips that pass through another room and microphone

@@ -9,11 +9,11 @@ from torch.nn.functional import binary_cross_entropy_with_logits as cross_entrop
 
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import KEYS, LOWEST_KEY
-from amtflow.estimate.dense import parts
-from amtflow.estimate.dense.inputs import Inputs
+from amtflow.models.notes import stored
+from amtflow.models.notes.inputs import Inputs
 
 _ONSET_WEIGHT = 1.5  # of a missed onset against a false one
-_WEIGHTS = {parts.DOWN: 0.12, parts.SOUNDING: 0.08, parts.END: 0.2}  # against the onsets' loss
+_WEIGHTS = {stored.DOWN: 0.12, stored.SOUNDING: 0.08, stored.END: 0.2}  # against the onsets' loss
 _OPENINGS = 0.12  # of the crops begin where their lesson does, which a random place would almost never show
 _SHIFT_WEIGHT, _VELOCITY_WEIGHT, _PEDAL_WEIGHT = 0.5, 0.15, 0.35
 
@@ -29,21 +29,21 @@ class Lesson:
     @staticmethod
     def of(inputs: Inputs, planes: np.ndarray, notes: Notes) -> "Lesson":
         notes = notes[(notes.pitch >= LOWEST_KEY) & (notes.pitch < LOWEST_KEY + KEYS)]
-        keys = np.zeros((parts.KEY_OUTPUTS, len(inputs), KEYS), np.float32)
+        keys = np.zeros((stored.KEY_OUTPUTS, len(inputs), KEYS), np.float32)
         times = map(inputs.steps, (notes.onset, notes.offset, notes.sustained().offset, notes.next_onset()))
         for key, velocity, onset, release, end, again in zip(notes.pitch, notes.velocity, *times, strict=True):
             own = keys[..., key - LOWEST_KEY]
-            near = _mark_moment(own[parts.ONSET], onset)
-            own[parts.SHIFT, near] = onset - near
-            own[parts.VELOCITY, near] = (velocity - parts.VELOCITY_CENTRE) / parts.VELOCITY_UNIT
-            _mark_span(own[parts.DOWN], onset, release)
-            _mark_span(own[parts.SOUNDING], onset, end)
+            near = _mark_moment(own[stored.ONSET], onset)
+            own[stored.SHIFT, near] = onset - near
+            own[stored.VELOCITY, near] = (velocity - stored.VELOCITY_CENTRE) / stored.VELOCITY_UNIT
+            _mark_span(own[stored.DOWN], onset, release)
+            _mark_span(own[stored.SOUNDING], onset, end)
             if end < again - 0.5:
-                _mark_moment(own[parts.END], end)
-        frames = np.zeros((parts.FRAME_OUTPUTS, len(inputs)), np.float32)
+                _mark_moment(own[stored.END], end)
+        frames = np.zeros((stored.FRAME_OUTPUTS, len(inputs)), np.float32)
         for press, lift in inputs.steps(notes.pedal):
-            _mark_span(frames[parts.PEDAL], press, lift)
-            _mark_moment(frames[parts.LIFT], lift)
+            _mark_span(frames[stored.PEDAL], press, lift)
+            _mark_moment(frames[stored.LIFT], lift)
         return Lesson(*(torch.from_numpy(array).half().numpy() for array in (planes, keys, frames)))
 
     def planes_of(self, span: range) -> np.ndarray:
@@ -77,11 +77,11 @@ def loss(
     key_logits: torch.Tensor, frame_logits: torch.Tensor, keys: torch.Tensor, frames: torch.Tensor
 ) -> torch.Tensor:
     """Return the mean over the steps of the sum over the keys."""
-    heard, onset = key_logits.unbind(), keys[parts.ONSET]
-    total = cross_entropy(heard[parts.ONSET], onset, 1 + (_ONSET_WEIGHT - 1) * onset, reduction="sum")
+    heard, onset = key_logits.unbind(), keys[stored.ONSET]
+    total = cross_entropy(heard[stored.ONSET], onset, 1 + (_ONSET_WEIGHT - 1) * onset, reduction="sum")
     for output, weight in _WEIGHTS.items():
         total = total + weight * cross_entropy(heard[output], keys[output], reduction="sum")
-    for output, weight in ((parts.SHIFT, _SHIFT_WEIGHT), (parts.VELOCITY, _VELOCITY_WEIGHT)):
+    for output, weight in ((stored.SHIFT, _SHIFT_WEIGHT), (stored.VELOCITY, _VELOCITY_WEIGHT)):
         total = total + weight * (onset * (heard[output] - keys[output]).abs()).sum()
     total = total + _PEDAL_WEIGHT * cross_entropy(frame_logits.permute(2, 0, 1), frames, reduction="sum")
     return total / frames[0].numel()

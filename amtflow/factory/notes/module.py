@@ -10,10 +10,10 @@ from torch.nn.functional import pad
 from amtflow.core.pitch import KEYS
 from amtflow.core.pitch_spectrogram import SEMITONES
 from amtflow.dsp.network import REGISTERS, KeyBlock, KeyNetwork, Summary
-from amtflow.estimate.dense.inputs import PLANES
-from amtflow.estimate.dense.parts import DOWN, END, FRAME_OUTPUTS, KEY_OUTPUTS, ONSET, SOUNDING
 from amtflow.factory.dilated import Dilated
 from amtflow.factory.loop import assign, plain
+from amtflow.models.notes.inputs import PLANES
+from amtflow.models.notes.stored import DOWN, END, FRAME_OUTPUTS, KEY_OUTPUTS, ONSET, SOUNDING
 
 _PARTIALS = (-12, -1, 0, 1, 12, 19, 24, 28, 31, 34, 36, 38, 40)
 # Each kernel begins as one of the intervals at which keys share partials, or as a mean over all keys.

@@ -24,7 +24,7 @@ from amtflow.io.store.hdf5 import ArrayFile, open_arrays, write_arrays
 
 FORMAT_VERSION = 1
 _PACKAGE = Path(__file__).resolve().parents[2]
-_HOMES = ("core/[!_]*.py", "dsp/[!_]*.py", "**/parts.py")  # the modules that may define stored types
+_HOMES = ("core/[!_]*.py", "dsp/[!_]*.py", "models/*/stored.py")  # the modules that may define stored types
 
 V = TypeVar("V", bound=Value)
 

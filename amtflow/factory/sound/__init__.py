@@ -1,1 +1,0 @@
-"""The instruments, rooms and noises that only the shipped models hear. They build on `train.synthesis`."""

@@ -1,0 +1,1 @@
+"""The two networks that follow one voice or instrument."""

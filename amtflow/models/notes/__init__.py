@@ -1,0 +1,1 @@
+"""The note network, which hears every key at every moment."""

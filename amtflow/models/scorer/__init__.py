@@ -1,0 +1,1 @@
+"""The note scorer: perceptrons that weigh, time and end the notes that least squares proposes."""

@@ -1,0 +1,1 @@
+"""Made-up music and sound to train on."""

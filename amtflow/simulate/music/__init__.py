@@ -1,0 +1,1 @@
+"""Pieces, made up or varied."""

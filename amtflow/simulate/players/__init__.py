@@ -1,0 +1,1 @@
+"""Performers, who give notes their timing, dynamics and intonation."""
