@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from amtflow.core.beats import Beats
 from amtflow.core.grid import Grid
 from amtflow.core.instrument import Instrument
 from amtflow.core.pitch import velocity_to_db
@@ -37,6 +38,7 @@ class Notes(Value):
     `pedal_implied` marks presses that were worked out from where notes end, whose own times are not known.
     `grid` and `tracks` are the source file's own, if it was read for notation. `changed` drops them.
     `instrument` is what the user said is playing. The notate and export steps write all the notes for it.
+    `beats` are those that a method heard in the sound, as in a band's drums.
     """
 
     onset: np.ndarray
@@ -50,6 +52,7 @@ class Notes(Value):
     instrument: Instrument | None = None
     tracks: Tracks | None = None
     pedal_implied: bool = False
+    beats: Beats | None = None
 
     @staticmethod
     def of(
@@ -102,11 +105,12 @@ class Notes(Value):
     def changed(self, **columns: Any) -> "Notes":
         """Return these notes with some columns, or the pedal, replaced."""
         notes = Notes.of(**(self.columns() | {"pedal": self.pedal} | columns))
-        return replace(notes, instrument=self.instrument, pedal_implied=self.pedal_implied)
+        return replace(notes, instrument=self.instrument, pedal_implied=self.pedal_implied, beats=self.beats)
 
     def moved(self, seconds: float) -> "Notes":
-        """Return the notes and the pedal this much later."""
-        return self.changed(onset=self.onset + seconds, offset=self.offset + seconds, pedal=self.pedal + seconds)
+        """Return the notes, the pedal and the beats this much later."""
+        notes = self.changed(onset=self.onset + seconds, offset=self.offset + seconds, pedal=self.pedal + seconds)
+        return replace(notes, beats=self.beats and self.beats.moved(seconds))
 
     def parts(self) -> "list[tuple[np.ndarray, Notes]]":
         """Return each player's rows, and their notes with that player's instrument and pedal."""
