@@ -22,6 +22,8 @@ LETTERS_BY_FIFTHS = "FCGDAEB"
 SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 
 Beam = Literal["begin", "continue", "end", "forward hook", "backward hook"]
+# By MusicXML's names. A mordent goes to the note below and an inverted one to the note above; a turn starts above.
+Ornament = Literal["trill", "mordent", "inverted-mordent", "turn", "inverted-turn"]
 
 # The kinds of chord symbol, by MusicXML's names: what follows the root, and the semitones above it.
 CHORD_KINDS = {
@@ -134,6 +136,25 @@ class Tuplet(Value):
 
 
 @dataclass(frozen=True)
+class Tremolo(Value):
+    """Strokes through one stem, or between a `start` chord and the `stop` chord that follows it in the same bar.
+
+    The two chords of a pair alternate. Each is drawn with the value of both together, and takes half of that.
+    """
+
+    strokes: int = 3
+    kind: Literal["single", "start", "stop"] = "single"
+
+
+@dataclass(frozen=True)
+class Lyric(Value):
+    """A syllable, without hyphens. `syllabic` is its place in its word."""
+
+    text: str
+    syllabic: Literal["single", "begin", "middle", "end"] = "single"
+
+
+@dataclass(frozen=True)
 class Chord(Value):
     """Heads on one stem, from low to high, or a rest if there are none."""
 
@@ -150,10 +171,17 @@ class Chord(Value):
     arpeggio: bool = False
     graces: tuple[Head, ...] = ()  # played in turn before it: one is a slashed eighth, more are beamed sixteenths
     clef: Clef | None = None  # that takes over here, within a bar of one voice
+    fermata: bool = False  # also over a rest; it goes below the staff in voice 2
+    ornament: Ornament | None = None  # on the highest head
+    neighbours: tuple[Head, ...] = ()  # the ornament's other notes; an `accidental` among them is printed by the sign
+    tremolo: Tremolo | None = None
+    lyric: Lyric | None = None
 
     @property
     def length(self) -> Fraction:
         dotted = self.value * (2 - Fraction(1, 2**self.dots)) if self.dots else self.value
+        if self.tremolo and self.tremolo.kind != "single":
+            return dotted / 2
         return dotted * self.tuplet.normal / self.tuplet.actual if self.tuplet else dotted
 
 
@@ -213,8 +241,23 @@ class PedalMark(Value):
 
 
 @dataclass(frozen=True)
+class Words(Value):
+    """Text above the top staff of its part: a change of instrument, or where the capo goes.
+
+    Words with no part, such as "rit." and "a tempo", are for every player, and stand in italics where the tempo does.
+    """
+
+    start: Fraction
+    text: str
+    part: int | None = None
+
+
+@dataclass(frozen=True)
 class ChordSymbol(Value):
-    """A chord's name above the top staff. `root` and `bass` are places on the line of fifths."""
+    """A chord's name above the top staff. `root` and `bass` are places on the line of fifths.
+
+    Under a capo it names the shape that is fingered, and not the chord that sounds.
+    """
 
     start: Fraction
     root: int
@@ -233,6 +276,7 @@ class Part(Value):
 
     instrument: Instrument
     staves: int = 1
+    capo: int = 0  # the fret from which its tablature counts; `Instrument.strings` are those without it
 
 
 @dataclass(frozen=True)
@@ -254,6 +298,8 @@ class Bar(Value):
     swing: bool = False  # whether its eighths, which are written straight, are played long and short
     opens: bool = False  # whether a new piece starts here, after a final bar line; never set in the first bar
     chord_symbols: tuple[ChordSymbol, ...] = ()
+    words: tuple[Words, ...] = ()
+    rehearsal: str = ""  # a boxed mark over its start, for every player
 
 
 class WrittenNote(NamedTuple):
@@ -275,6 +321,8 @@ class Score(Value):
     a beat at a time. The first time is negative if the score opens with rests that precede the recording.
     Each of `alternatives` is a reading that came close, as the overrides that select it: `notate.metre=2/4`.
     `parts` is empty if nobody has said what plays. All the staves are then one part.
+    `confidences` has, for each piece, the probability that its bars are counted rightly. It is empty if they were
+    stated, or not judged.
     """
 
     bars: tuple[Bar, ...]
@@ -282,6 +330,8 @@ class Score(Value):
     seconds: tuple[float, ...]
     alternatives: tuple[str, ...] = ()
     parts: tuple[Part, ...] = ()
+    confidences: tuple[float, ...] = ()
+    chords_suggested: bool = False  # whether the symbols harmonise a tune that was heard alone
 
     @property
     def staff_count(self) -> int:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Annotated
 
+from amtflow.core.beats import Beats
 from amtflow.core.score import LETTERS_BY_FIFTHS, Key, Metre
 
 TEMPO_RANGE = 10, 400  # beats a minute
@@ -60,3 +61,4 @@ class Hints:
     chords: bool = False
     swing: bool | None = None
     pause_s: float | None = None
+    beats: Beats | None = None

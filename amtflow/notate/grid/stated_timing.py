@@ -22,8 +22,8 @@ _MARKED_SHARE = 0.55  # of notes or of beats: a tempo that is 2 to 3 or 3 to 4 o
 
 
 def stated_timing(notes: Notes, onsets: Onsets, hints: Hints) -> Timing | None:
-    """Return None if the notes ignore the grid, as in a free performance, or the user has asked for another tempo."""
-    if not (grid := notes.grid) or hints.tempo:
+    """Return None if the notes ignore the grid, as in a free performance, or the user gives a tempo or beats."""
+    if not (grid := notes.grid) or hints.tempo or hints.beats:
         return None
     ticks = QUARTER * grid.positions
     start, end = (np.interp(seconds, grid.seconds, ticks) for seconds in (notes.onset, notes.end_s))
