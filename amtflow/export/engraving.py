@@ -9,8 +9,8 @@ import verovio
 from amtflow.core.errors import InputError
 from amtflow.core.piece import Piece
 from amtflow.export.musicxml import musicxml_text
-from amtflow.export.parts import written_parts
 from amtflow.export.verovio_repairs import FONTS, mended_mei, mended_musicxml, without_music_font
+from amtflow.export.written_parts import written_parts
 
 PAPERS = {"a4": (2100, 2970), "letter": (2159, 2794)}
 _PIXELS_PER_UNIT = 96 / 254

@@ -10,7 +10,7 @@ from pathlib import Path
 from amtflow.core.errors import InputError
 from amtflow.core.piece import Piece
 from amtflow.core.score import CHORD_KINDS, Bar, Chord, Head, Score, Staff, spelled
-from amtflow.export.parts import WrittenPart, plainly_spelled, swing_words, transposed, written_parts
+from amtflow.export.written_parts import WrittenPart, plainly_spelled, swing_words, transposed, written_parts
 
 _ALTERATIONS = {-2: "eses", -1: "es", 0: "", 1: "is", 2: "isis"}
 _PEDAL = {

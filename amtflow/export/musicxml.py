@@ -12,7 +12,7 @@ from amtflow.core.piece import Piece
 from amtflow.core.score import Bar, Score, Staff
 from amtflow.export import musicxml_marks as marks
 from amtflow.export.musicxml_notes import chord_notes
-from amtflow.export.parts import WrittenPart, plainly_spelled, swing_words, written_parts
+from amtflow.export.written_parts import WrittenPart, plainly_spelled, swing_words, written_parts
 
 _VOICES_PER_STAFF = 4
 _CHANNELS = [channel for channel in range(1, 17) if channel != 10]  # the tenth plays drums

@@ -18,7 +18,7 @@ from amtflow.core.errors import InputError
 from amtflow.core.instrument import CLEF_SIGNS
 from amtflow.core.piece import Piece
 from amtflow.core.score import Bar, Chord, Head, Score, Voice
-from amtflow.export.parts import plainly_spelled, swing_words, written_parts
+from amtflow.export.written_parts import plainly_spelled, swing_words, written_parts
 
 _MIDDLE_LINE = 4
 _ACCIDENTALS = {-2: "dfl", -1: "fl", 0: "na", 1: "sh", 2: "dsh"}

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import verovio
 
-from amtflow.export.parts import WrittenPart
+from amtflow.export.written_parts import WrittenPart
 
 _PEDAL_CHANGE = re.compile(r'(<direction [^>]*><direction-type><pedal type=")change(.*?</direction>)')
 # The word for the feel goes after the tempo, so that the tempo's note opens the text and can be drawn apart.
