@@ -1,10 +1,21 @@
 """What the export step is given."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from amtflow.core.audio import Audio
 from amtflow.core.notes import Notes
 from amtflow.core.score import Score
+
+
+@dataclass(frozen=True)
+class Call:
+    """The command that gave a piece, from which the page works out the one that notates it again."""
+
+    overrides: tuple[str, ...] = ()  # as they were typed, and any that listening added, such as `instrument=guitar`
+    recording: Path | None = None
+    output: Path | None = None  # the folder of the results
+    formats: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -16,3 +27,5 @@ class Piece:
     score: Score | None = None
     audio: Audio | None = None
     reference: Notes | None = None
+    composer: str = ""
+    call: Call = Call()
