@@ -6,13 +6,14 @@ from amtflow.core.frames import Frames
 from amtflow.core.model import ModelPart
 from amtflow.core.notes import Notes
 from amtflow.core.pitch_spectrogram import PitchSpectrogram
-from amtflow.core.settings import Range
+from amtflow.core.settings import File, Range
 from amtflow.core.sources import IsolatedNotes, LabelledRecordings
 
 __all__ = [
     "Activations",
     "Audio",
     "Evidence",
+    "File",
     "Frames",
     "IsolatedNotes",
     "LabelledRecordings",

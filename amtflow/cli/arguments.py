@@ -6,9 +6,20 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from amtflow.export.files import FORMATS
 from amtflow.workflow.checks import unknown_name
+
+
+class Once(argparse.Action):
+    """An option that names an input. argparse would take the last of several, and drop the others in silence."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, value: Any, option: str | None = None) -> None:
+        if (first := getattr(namespace, self.dest)) not in (self.default, value):
+            several = " To compare models: `amtflow run CORPUS model=A.h5,B.h5`." if option == "--model" else ""
+            parser.error(f"{option} is given twice, as {first} and as {value}. Give one.{several}")
+        setattr(namespace, self.dest, value)
 
 
 def add_output(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
@@ -19,7 +30,9 @@ def add_output(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--model", type=Path, metavar="FILE", help="from `amtflow train`; default: the shipped model")
+    parser.add_argument(
+        "--model", action=Once, type=Path, metavar="FILE", help="from `amtflow train`; default: the shipped model"
+    )
 
 
 def parse_formats(text: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated
 
 
@@ -28,3 +29,6 @@ Count = Annotated[int, Range(1)]
 Seed = Annotated[int, Range(0, 2**32 - 1)]
 MidiPitch = Annotated[int, Range(0, 127)]
 SampleRate = Annotated[int, Range(1000, 192000)]
+
+# The variant gets the absolute path of a file that exists. Its bytes, and not its name, are in the cache key.
+File = Path

@@ -3,12 +3,22 @@
 import difflib
 import math
 from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from amtflow.core.errors import ConfigError
 
-_NOUNS = {bool: "true or false", int: "a whole number", float: "a number", str: "text", NoneType: "null"}
+_NOUNS = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    Path: "the name of a file that exists",
+    NoneType: "null",
+}
+_STEM = "*"  # a file's name that begins with this, as in `*.beats.txt`, stands for a file beside each recording
 
 
 def unknown_name(what: str, name: str, valid: Iterable[str]) -> ConfigError:
@@ -35,6 +45,24 @@ def check_settings(section: str, values: dict[str, Any], annotations: dict[str, 
     return checked
 
 
+def is_pattern(path: Path) -> bool:
+    """Tell a checked file setting that names another file for each recording."""
+    return not path.is_absolute()
+
+
+def file_beside(recording: Path, pattern: Path) -> Path:
+    return recording.absolute().with_name(recording.stem + pattern.name.removeprefix(_STEM))
+
+
+def _file(name: str) -> Path:
+    if name.startswith(_STEM) and Path(name).name == name:
+        return Path(name)
+    with suppress(OSError, RuntimeError):
+        if (path := Path(name).expanduser()).is_file():
+            return path.absolute()
+    raise ValueError
+
+
 def _convert(value: Any, annotation: Any) -> Any:
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
@@ -52,6 +80,8 @@ def _convert(value: Any, annotation: Any) -> Any:
     elif origin is list:
         if isinstance(value, list):
             return [_convert(item, arguments[0]) for item in value]
+    elif annotation is Path and type(value) in (str, int):
+        return _file(str(value))
     elif type(value) in (int, float):
         if annotation is str or (math.isfinite(value) and annotation in (int, float) and annotation(value) == value):
             return annotation(value)

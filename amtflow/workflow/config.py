@@ -1,8 +1,11 @@
 """Composing one configuration with Hydra. The result is plain data: nothing in it is interpolated or imported."""
 
+import os
+import re
 import threading
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, cast
 
@@ -23,11 +26,21 @@ Config = dict[str, Any]
 _STEPS = ("train", "analyze", "estimate", "track", "clean", "notate", "export", "evaluate")
 _OPTIONAL_STEPS = ("train", "notate")
 _FREE_TEXT = ("export.title",)  # never a number, a list or a function, whatever it looks like
+_PLAIN = re.compile(r"[\w.-]+", re.ASCII)  # stays a number or null, even if a file happens to have that name
+_FILE = "file"  # what Hydra is shown in the place of a file's name
 _HYDRA = threading.Lock()  # Hydra keeps its state in one global
 
 
-@lru_cache(maxsize=4096)
 def parse_override(text: str) -> Override:
+    """Parse KEY=VALUE. A value that names an existing file is that name, whatever characters it has."""
+    key, _, value = text.partition("=")
+    if os.path.isfile(os.path.expanduser(value)) and not _PLAIN.fullmatch(value):  # noqa: PTH111, PTH113 (never raise)
+        return replace(_parse_value(f"{key}={_FILE}"), _value=value)
+    return _parse_value(text)
+
+
+@lru_cache(maxsize=4096)
+def _parse_value(text: str) -> Override:
     """Parse by Hydra's grammar, and take as plain text a value that the grammar has no place for, such as `F#m`."""
     key, equals, value = text.partition("=")
     override = _parse(text)
@@ -90,6 +103,9 @@ def compose_config(overrides: Sequence[str] = ()) -> Config:
             if not unknown[0].startswith(added):
                 raise unknown_name("a setting of this method", unknown[0], [*known, *files])
         config = deepcopy(_compose((*choices, *(str(override.input_line) for override in values)), own))
+        for override in values:
+            if str(override.input_line).endswith(f"={_FILE}"):
+                _assign(config, replace(override, type=OverrideType.CHANGE))
     given = {parse_override(text).key_or_group for text in overrides}
     if swept := [key for key in config.pop("sweep", None) or () if key not in given]:
         raise ConfigError(f"this experiment sweeps {swept[0]}, which only `amtflow run` does. Add {swept[0]}=VALUE.")

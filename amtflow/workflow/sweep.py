@@ -32,25 +32,28 @@ class Point:
 
 def expand(overrides: Sequence[str]) -> list[Point]:
     """Return every combination of the swept values. The last key changes fastest."""
-    given = {override.key_or_group: override for override in map(parse_override, overrides)}
+    given = {parse_override(text).key_or_group: text for text in overrides}
     if len(given) < len(overrides):
         key, _ = Counter(parse_override(text).key_or_group for text in overrides).most_common(1)[0]
         raise ConfigError(f"{key} is given twice. To sweep it, write {key}=A,B.")
-    for override in map(parse_override, experiment_sweep(given.get("experiment"))):
-        given.setdefault(override.key_or_group, override)
-    axes = [_choices(override) for override in given.values()]
+    for text in experiment_sweep(parse_override(given["experiment"]) if "experiment" in given else None):
+        given.setdefault(parse_override(text).key_or_group, text)
+    axes = [_choices(text) for text in given.values()]
     _check_size(math.prod(map(len, axes)), "the sweep")
     points = []
     for choice in product(*axes):
         chosen = zip(given.items(), choice, strict=True)
-        swept = {key: _plain(parse_override(text)) for (key, override), text in chosen if override.is_sweep_override()}
+        swept = {
+            key: _plain(parse_override(one)) for (key, text), one in chosen if parse_override(text).is_sweep_override()
+        }
         points.append(Point(_label(choice), swept, compose_config(choice)))
     return points
 
 
-def _choices(override: Override) -> list[str]:
+def _choices(text: str) -> list[str]:
     """Return one single-valued override for each value."""
-    text, sweep = str(override.input_line), override._value
+    override = parse_override(text)
+    sweep = override._value
     if not override.is_sweep_override():
         return [text]
     if isinstance(sweep, RangeSweep):

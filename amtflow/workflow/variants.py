@@ -10,16 +10,16 @@ A function `check` in the same module, if there is one, is given the settings to
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_type_hints
 
-from amtflow.core.errors import ConfigError, describe
+from amtflow.core.errors import ConfigError, InputError, describe
 from amtflow.core.model import Model, ModelPart
-from amtflow.workflow.checks import check_settings, unknown_name
+from amtflow.workflow.checks import check_settings, file_beside, is_pattern, unknown_name
 from amtflow.workflow.resources import PACKAGE, shipped
 
 Need = tuple[type[ModelPart], ...]
@@ -71,11 +71,28 @@ class Step:
 
     def __call__(self, *inputs: Any, model: Model | None = None) -> Any:
         parts = [model[kind] for kind in self.variant.parts_from(model)] if model else []
+        for name, path in self.files.items():
+            if is_pattern(path):
+                raise ConfigError(f"{self.variant.step}.{name}={path} has no recording to lie beside. Name one file.")
         return self.variant.function(*inputs, *parts, **self.settings)
+
+    @property
+    def files(self) -> dict[str, Path]:
+        """The settings that name a file."""
+        return {name: value for name, value in self.settings.items() if isinstance(value, Path)}
+
+    def beside(self, recording: Path) -> "Step":
+        """Return the step with this recording's own file in the place of each pattern, such as `*.beats.txt`."""
+        own = {name: file_beside(recording, path) for name, path in self.files.items() if is_pattern(path)}
+        for name, path in own.items():
+            if not path.is_file():
+                setting = f"{self.variant.step}.{name}={self.files[name]}"
+                raise InputError(f"{recording}: has no {path.name} beside it, which {setting} asks for. Add that file.")
+        return replace(self, settings=self.settings | own) if own else self
 
     def describe(self) -> dict[str, Any]:
         """Return the step as the configuration spells it."""
-        return {"variant": self.variant.name, **self.settings}
+        return {"variant": self.variant.name, **self.settings, **{name: str(path) for name, path in self.files.items()}}
 
 
 def variant_names(step: str) -> list[str]:

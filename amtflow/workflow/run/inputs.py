@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from amtflow.core.errors import InputError
@@ -68,6 +69,16 @@ def _stamp(path: Path) -> str:
     except OSError:
         return ""
     return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+
+
+def current_sha256(path: Path) -> str:
+    """Return a file's hash, reading it again only if it has changed."""
+    return _sha256_at(path, _stamp(path))
+
+
+@cache
+def _sha256_at(path: Path, stamp: str) -> str:
+    return sha256_of(path)
 
 
 def sha256_of(path: Path) -> str:

@@ -13,9 +13,11 @@ from typing import Any
 from amtflow.core.model import Model
 from amtflow.export.files import FORMATS
 from amtflow.workflow import store
+from amtflow.workflow.checks import is_pattern
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run.code import code_hash, file_hash, library_versions
 from amtflow.workflow.run.folder import NOTE_STEPS
+from amtflow.workflow.run.inputs import current_sha256
 from amtflow.workflow.variants import THREADS, Need, Step, choose_part
 
 PartKey = Callable[[Need], str]
@@ -99,4 +101,5 @@ def training_key(pipeline: Pipeline, base: Model, material: str) -> str:
 
 def _identity(step: Step) -> tuple[dict[str, Any], str]:
     settings = {name: value for name, value in step.describe().items() if name != THREADS}
+    settings |= {name: current_sha256(path) for name, path in step.files.items() if not is_pattern(path)}
     return settings, code_hash(step.variant.function.__module__)

@@ -46,6 +46,7 @@ class Item:
 class Configuration:
     """One point of the sweep. `training` is the key of its model, if the run trains one.
 
+    `system` is the name that `--system` gave it, if any, and the points of one system differ in `swept`.
     If `compared` names another system, its notes are read and not made, and `config` only says how to score them.
     """
 
@@ -55,6 +56,7 @@ class Configuration:
     training: str | None
     keys: dict[str, str]
     compared: str = ""
+    system: str = ""
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ class Sources:
 
 @dataclass(frozen=True)
 class Plan:
-    """`splits` are the one that a configuration is chosen on and the one that it is reported on, or none.
+    """`splits` are the one that a configuration is chosen on, or "", and then those that it is reported on; or none.
 
     `forced` steps do not trust the cache. `attended` says that `amtflow run` waits, and tells the user the outcome.
     """
@@ -106,6 +108,14 @@ class Plan:
     batches: list[Batch] = field(default_factory=list)
     forced: list[str] = field(default_factory=list)
     attended: bool = False
+
+    @property
+    def choosing_split(self) -> str:
+        return next(iter(self.splits), "")
+
+    @property
+    def test_sets(self) -> list[str]:
+        return self.splits[1:]
 
     @cached_property
     def folder(self) -> Folder:
