@@ -10,6 +10,8 @@ from amtflow.core.value import Value
 class ModelPart(Value):
     """Something learned. A step receives a part by naming its type in an argument's annotation."""
 
+    shipped: ClassVar[str] = ""  # for a part that serves every method, the file in `assets/` that holds the default
+
 
 @dataclass(frozen=True, eq=False)
 class AcousticPart(ModelPart):
@@ -35,6 +37,11 @@ class Model(Value):
         part = self.parts[kind.__name__]
         assert isinstance(part, kind)
         return part
+
+    @property
+    def is_acoustic(self) -> bool:
+        """Whether it has parts that fit one method's frames, and so cannot serve whichever method is picked."""
+        return any(isinstance(part, AcousticPart) for part in self.parts.values())
 
     def updated(self, *parts: ModelPart) -> "Model":
         return Model(self.parts | {type(part).__name__: part for part in parts})
