@@ -19,6 +19,7 @@ from typing import Any, get_args, get_type_hints
 
 from amtflow.core.errors import ConfigError, InputError, describe
 from amtflow.core.model import Model, ModelPart
+from amtflow.models.loading import part_of
 from amtflow.workflow.checks import check_settings, file_beside, is_pattern, unknown_name
 from amtflow.workflow.resources import PACKAGE, shipped
 
@@ -64,13 +65,15 @@ def choose_part(need: Need, model: Model) -> type[ModelPart]:
 
 @dataclass(frozen=True)
 class Step:
-    """A variant with checked settings."""
+    """A variant with checked settings. It takes its parts from `given`, unless a call names another model."""
 
     variant: Variant
     settings: dict[str, Any]
+    given: Model = field(default_factory=Model)
 
     def __call__(self, *inputs: Any, model: Model | None = None) -> Any:
-        parts = [model[kind] for kind in self.variant.parts_from(model)] if model else []
+        model = model or self.given
+        parts = [part_of(model, kind) for kind in self.variant.parts_from(model)]
         for name, path in self.files.items():
             if is_pattern(path):
                 raise ConfigError(f"{self.variant.step}.{name}={path} has no recording to lie beside. Name one file.")
