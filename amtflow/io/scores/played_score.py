@@ -10,12 +10,13 @@ import verovio
 from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
 from amtflow.io.midi.reading import read_midi
-from amtflow.io.scores.musicxml import read_document, symbols_in
+from amtflow.io.scores.document import read_document
+from amtflow.io.scores.musicxml import printed_in
 
 
 def play_score(path: Path) -> Notes:
     document = read_document(path)
-    symbols_in(document, path)  # it says what is wrong where Verovio would only fail
+    printed_in(document, path)  # it says what is wrong where Verovio would only fail
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(Path(verovio.__file__).with_name("data")))
