@@ -4,7 +4,7 @@ import torch
 from torch import nn
 
 from amtflow.dsp.network import DilatedNetwork
-from amtflow.factory.loop import assign, plain
+from amtflow.factory.loop import export_weights, import_weights
 
 
 class Dilated(nn.Module):
@@ -29,13 +29,15 @@ class Dilated(nn.Module):
         layers = [self.first, *self.layers, self.last]
         taps = (1, *(3 if dilation else 1 for dilation in self.dilations), 1)
         weights = (layer.weight.T.unflatten(0, (count, -1)) for layer, count in zip(layers, taps, strict=True))
-        return DilatedNetwork(self.dilations, tuple(map(plain, weights)), tuple(plain(each.bias) for each in layers))
+        return DilatedNetwork(
+            self.dilations, tuple(map(export_weights, weights)), tuple(export_weights(each.bias) for each in layers)
+        )
 
     def restore(self, network: DilatedNetwork) -> None:
         layers = [self.first, *self.layers, self.last]
         for layer, weights, biases in zip(layers, network.weights, network.biases, strict=True):
-            assign(layer.weight, weights.reshape(-1, len(biases)).T)
-            assign(layer.bias, biases)
+            import_weights(layer.weight, weights.reshape(-1, len(biases)).T)
+            import_weights(layer.bias, biases)
 
 
 def _taps(hidden: torch.Tensor, dilation: int) -> torch.Tensor:

@@ -15,8 +15,8 @@ from amtflow.io.atomic import atomic_path
 DEVICE = torch.device("cuda" if torch.cuda.is_available() else "cpu")
 
 _WARM_UP_STEPS = 60
-_COOLING_SHARE = 0.6  # of the steps, over which the rates fall to nothing
-_LARGEST_GRADIENT = 1.0
+_DECAY_SHARE = 0.6  # of the steps, over which the learning rates fall to zero
+_MAX_GRADIENT_NORM = 1.0
 _SMALLEST_MATRIX = 8  # Muon evens out a matrix's directions, which is wrong for outputs that mean different things
 _log = logging.getLogger(__name__)
 
@@ -52,8 +52,9 @@ def fit(
     validate: Callable[[], dict[str, float]] | None = None,
     every: int = 500,
 ) -> None:
-    """Train `module` in place, on `DEVICE`, by AdamW at `rate`; with a `matrix_rate`, its matrices by Muon.
+    """Train `module` in place, on `DEVICE`, by AdamW at the learning rate `rate`, with the weight decay `decay`.
 
+    With a `matrix_rate`, its weight matrices are trained by Muon at that learning rate.
     `loss(step, rng)` draws a batch and scores it. Its randomness depends on `seed` and `step` alone, so a run that
     resumes from `checkpoint` ends as an unbroken one would. Every `every` steps it saves, and logs `validate()`.
     """
@@ -67,10 +68,10 @@ def fit(
         value = loss(step, rng)
         module.zero_grad()
         value.backward()
-        torch.nn.utils.clip_grad_norm_(module.parameters(), _LARGEST_GRADIENT, error_if_nonfinite=True)
-        pace = min((step + 1) / _WARM_UP_STEPS, 1, (1 - step / steps) / _COOLING_SHARE)
+        torch.nn.utils.clip_grad_norm_(module.parameters(), _MAX_GRADIENT_NORM, error_if_nonfinite=True)
+        schedule = min((step + 1) / _WARM_UP_STEPS, 1, (1 - step / steps) / _DECAY_SHARE)
         for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = pace * optimiser.defaults["lr"]
+            optimiser.param_groups[0]["lr"] = schedule * optimiser.defaults["lr"]
             with nullcontext() if has_bfloat16() else _StayingInFloat32():
                 optimiser.step()
         losses.append(value.item())
@@ -81,8 +82,8 @@ def fit(
                     torch.save({"done": step + 1, "states": states}, temporary)
             module.eval()
             with torch.no_grad():
-                figures = {"loss": float(np.mean(losses))} | (validate() if validate else {})
-            _log.info("Step %d of %d: %s", step + 1, steps, ", ".join(f"{k} {v:.4f}" for k, v in figures.items()))
+                metrics = {"loss": float(np.mean(losses))} | (validate() if validate else {})
+            _log.info("Step %d of %d: %s", step + 1, steps, ", ".join(f"{k} {v:.4f}" for k, v in metrics.items()))
             losses.clear()
     module.eval()
 
@@ -96,13 +97,13 @@ def has_bfloat16() -> bool:
     return torch.cuda.is_bf16_supported() if DEVICE.type == "cuda" else torch.cpu._is_avx512_bf16_supported()
 
 
-def plain(tensor: torch.Tensor) -> np.ndarray:
-    """Return weights as they are stored."""
+def export_weights(tensor: torch.Tensor) -> np.ndarray:
+    """Return weights as they are stored: in half precision."""
     return np.ascontiguousarray(tensor.detach().cpu().numpy(), np.float16)
 
 
-def assign(tensor: torch.Tensor, stored: np.ndarray) -> None:
-    """Undo `plain`."""
+def import_weights(tensor: torch.Tensor, stored: np.ndarray) -> None:
+    """Copy stored weights into a layer."""
     if tensor.shape != stored.shape:
         raise ValueError(f"weights shaped {stored.shape} do not fit a layer shaped {tuple(tensor.shape)}")
     tensor.detach().copy_(torch.tensor(stored))

@@ -1,12 +1,13 @@
 """Recipes: a YAML file names a builder, the shipped file that it makes, and the builder's settings.
 
+The builder `x` is the function `build` in `factory/x/build.py` or `factory/x.py`.
 `after` maps a setting to the recipe whose result it is given when all models are built in one go.
 """
 
 import hashlib
 import inspect
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,9 @@ import yaml
 
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
+from amtflow.core.value import Value
 from amtflow.io.yaml_files import read_yaml
+from amtflow.models.loading import read_model
 from amtflow.simulate.site import Site
 from amtflow.workflow import store
 from amtflow.workflow.checks import unknown_name
@@ -28,7 +31,7 @@ WORK = Path("results/factory")
 
 def starting_model(name: str, pipeline: Pipeline) -> Model:
     """Return the model in a file, or the method's own if the name is `shipped`."""
-    return pipeline.shipped_model() if name == "shipped" else store.load(Path(name), Model)
+    return pipeline.shipped_model() if name == "shipped" else read_model(Path(name))
 
 
 def read_recipe(name: str, overrides: Sequence[str] = ()) -> dict[str, Any]:
@@ -54,12 +57,7 @@ def read_recipe(name: str, overrides: Sequence[str] = ()) -> dict[str, Any]:
 def build(recipe: dict[str, Any], output: Path, *, data: Path, soundfonts: Path, work: Path, seed: int) -> None:
     """Run the recipe's builder and store what it gives. The same call again resumes from the last checkpoint."""
     settings = {key: value for key, value in recipe.items() if key not in ("builder", "asset", "after")}
-    try:
-        builder = import_module(f"{__package__}.{recipe.get('builder')}").build
-    except ModuleNotFoundError as error:
-        if error.name == "torch":
-            raise ConfigError("the factory needs PyTorch. Install it: pip install '.[factory]'.") from error
-        raise ConfigError(f"the recipe's builder {recipe.get('builder')} cannot be loaded: {error}.") from error
+    builder = _builder(str(recipe.get("builder")))
     digest = hashlib.sha256(json.dumps([settings, seed], sort_keys=True).encode()).hexdigest()[:12]
     site = Site(data, soundfonts, work, work / f"{recipe['builder']}-{digest}", seed)
     try:
@@ -68,3 +66,14 @@ def build(recipe: dict[str, Any], output: Path, *, data: Path, soundfonts: Path,
         raise ConfigError(f"the recipe does not fit its builder {recipe['builder']}: {error}.") from error
     site.work.mkdir(parents=True, exist_ok=True)
     store.save(builder(site, **settings), output, settings=recipe | {"seed": seed})
+
+
+def _builder(name: str) -> Callable[..., Value]:
+    folder = name.partition(".")[0]  # older recipes name a module too, as in `chords.building`
+    module = f"{folder}.build" if (Path(__file__).parent / folder / "build.py").is_file() else name
+    try:
+        return import_module(f"{__package__}.{module}").build
+    except ModuleNotFoundError as error:
+        if error.name == "torch":
+            raise ConfigError("the factory needs PyTorch. Install it: pip install '.[factory]'.") from error
+        raise ConfigError(f"the recipe's builder {name} cannot be loaded: {error}.") from error

@@ -11,7 +11,7 @@ from amtflow.core.pitch import KEYS
 from amtflow.core.pitch_spectrogram import SEMITONES
 from amtflow.dsp.network import REGISTERS, KeyBlock, KeyNetwork, Summary
 from amtflow.factory.dilated import Dilated
-from amtflow.factory.loop import assign, plain
+from amtflow.factory.loop import export_weights, import_weights
 from amtflow.models.notes.inputs import PLANES
 from amtflow.models.notes.stored import DOWN, END, FRAME_OUTPUTS, KEY_OUTPUTS, ONSET, SOUNDING
 
@@ -41,14 +41,14 @@ class Block(nn.Module):
         return torch.addmm(hidden.flatten(1), self.output.weight, torch.cat([own, spread.flatten(1)])).view_as(hidden)
 
     def stored(self) -> KeyBlock:
-        kernels = plain(self.kernels * _KERNEL_SCALE)
-        return KeyBlock(self.dilation, _with_bias(self.timing), kernels, plain(self.output.weight))
+        kernels = export_weights(self.kernels * _KERNEL_SCALE)
+        return KeyBlock(self.dilation, _with_bias(self.timing), kernels, export_weights(self.output.weight))
 
     def restore(self, block: KeyBlock) -> None:
-        assign(self.timing.weight, block.timing[:, :-1])
-        assign(self.timing.bias, block.timing[:, -1])
-        assign(self.kernels, block.kernels / _KERNEL_SCALE)
-        assign(self.output.weight, block.output)
+        import_weights(self.timing.weight, block.timing[:, :-1])
+        import_weights(self.timing.bias, block.timing[:, -1])
+        import_weights(self.kernels, block.kernels / _KERNEL_SCALE)
+        import_weights(self.output.weight, block.output)
 
 
 class Summariser(nn.Module):
@@ -64,10 +64,10 @@ class Summariser(nn.Module):
         return self.network(means.permute(1, 2, 0, 3).flatten(2))
 
     def stored(self) -> Summary:
-        return Summary(plain(self.mixes.weight), self.network.stored())
+        return Summary(export_weights(self.mixes.weight), self.network.stored())
 
     def restore(self, summary: Summary) -> None:
-        assign(self.mixes.weight, summary.mixes)
+        import_weights(self.mixes.weight, summary.mixes)
         self.network.restore(summary.network)
 
 
@@ -109,11 +109,11 @@ class Listener(nn.Module):
 
     def stored(self) -> KeyNetwork:
         return KeyNetwork(
-            plain(self.stem.weight),
-            plain(self.stem_bias),
+            export_weights(self.stem.weight),
+            export_weights(self.stem_bias),
             _PARTIALS,
-            plain(self.gather.weight),
-            plain(self.key_bias),
+            export_weights(self.gather.weight),
+            export_weights(self.key_bias),
             tuple(block.stored() for block in self.early),
             self.context.stored(),
             tuple(block.stored() for block in self.late),
@@ -123,15 +123,15 @@ class Listener(nn.Module):
 
     def restore(self, network: KeyNetwork) -> None:
         """Take the weights of a stored network of the same shape, to go on training from them."""
-        assign(self.stem.weight, network.stem)
-        assign(self.stem_bias, network.stem_bias)
-        assign(self.gather.weight, network.gather)
-        assign(self.key_bias, network.key_bias)
+        import_weights(self.stem.weight, network.stem)
+        import_weights(self.stem_bias, network.stem_bias)
+        import_weights(self.gather.weight, network.gather)
+        import_weights(self.key_bias, network.key_bias)
         for block, stored in zip(self.early + self.late, network.early + network.late, strict=True):
             block.restore(stored)
         self.context.restore(network.context)
-        assign(self.key_outputs.weight, network.key_outputs[:, :-1])
-        assign(self.key_outputs.bias, network.key_outputs[:, -1])
+        import_weights(self.key_outputs.weight, network.key_outputs[:, :-1])
+        import_weights(self.key_outputs.bias, network.key_outputs[:, -1])
         self.frame_outputs.restore(network.frame_outputs)
 
 
@@ -141,4 +141,4 @@ def _taps(layer: Tensor, dilation: int) -> Tensor:
 
 
 def _with_bias(layer: nn.Linear) -> np.ndarray:
-    return plain(torch.column_stack([layer.weight, layer.bias]))
+    return export_weights(torch.column_stack([layer.weight, layer.bias]))
