@@ -54,6 +54,7 @@ class Section(NamedTuple):
 
     bar: int
     swing: bool = False
+    confidence: float | None = None  # the probability that its bars are counted rightly, unless they were stated
 
 
 @dataclass(frozen=True, eq=False)
