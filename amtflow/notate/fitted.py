@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from amtflow.core.value import Value
+from amtflow.core.model import ModelPart
 from amtflow.dsp.network import DilatedNetwork
 from amtflow.io.store.values import load
 
@@ -14,13 +14,14 @@ SHIPPED = Path(__file__).resolve().parent.parent / "assets" / "notation.h5"
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted(Value):
+class Fitted(ModelPart):
     onsets: DilatedNetwork
     bars: DilatedNetwork
     hands: DilatedNetwork
     lengths: DilatedNetwork
     steps: np.ndarray  # how often each written step occurs, by [compound, tick in the beat, ticks to the next onset]
     credit: str = ""
+    shipped = "notation.h5"
 
 
 @cache
