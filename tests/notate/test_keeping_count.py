@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from amtflow.core.score import Metre
+from amtflow.core.ticks import QUARTER
 from amtflow.notate.beats.bar_evidence import Beliefs
 from amtflow.notate.beats.bar_pointer import Path
 from amtflow.notate.beats.barring import best_barring
@@ -15,7 +16,6 @@ from amtflow.notate.beats.onsets import Onsets, onset_logs
 from amtflow.notate.beats.readings import READINGS, Reading, outputs_passed
 from amtflow.notate.beats.strict_time import in_strict_time, unsure_ticks
 from amtflow.notate.fitted import load_fitted
-from amtflow.notate.grid.ticks import QUARTER
 from amtflow.notate.hints import Hints
 from tests.notate.playing import perform, written
 

@@ -6,10 +6,10 @@ The chances here are guesses at how often each thing is met, made wide on purpos
 import numpy as np
 
 from amtflow.core.score import Metre
+from amtflow.core.ticks import EIGHTH, QUARTER, bar_ticks
 from amtflow.factory.notation.labels import main_shape, metrical
 from amtflow.factory.notation.sheets import CHORD_SYMBOL, VOICE, in_order
 from amtflow.notate.beats.shapes import pulse_ticks
-from amtflow.notate.grid.ticks import EIGHTH, QUARTER, bar_ticks
 
 # What a shape becomes when this many of its bars are joined and their end is cut off.
 _ODD_METRES = {

@@ -3,6 +3,7 @@
 import numpy as np
 
 from amtflow.core.score import Metre
+from amtflow.dsp.sequences import local_mean
 from amtflow.factory.notation.labels import Labelled, main_shape, metrical
 from amtflow.notate.beats.cells import CELL, cell_features
 from amtflow.notate.beats.onsets import (
@@ -21,7 +22,6 @@ from amtflow.notate.beats.shapes import DOTTED_QUARTER
 from amtflow.notate.beats.strict_time import timing_errors_s
 from amtflow.notate.grid.timeline import extended
 from amtflow.notate.layout.hands import hand_features
-from amtflow.notate.sequences import local_mean
 from amtflow.notate.values.lengths import Placed, candidate_lengths
 from amtflow.notate.values.overlaps import without_spurious_overlaps
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from amtflow.core.score import Metre
+from amtflow.core.ticks import EIGHTH, QUARTER
 from amtflow.factory.notation.sheets import in_order, sheet_of
 from amtflow.factory.notation.tunes import MAJOR, MINOR, draw
-from amtflow.notate.grid.ticks import EIGHTH, QUARTER
 
 # The beats of each syllable of a line, by the beats in a bar and whether the lines begin on an upbeat.
 _LINES = {

@@ -10,10 +10,10 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.score import Metre
+from amtflow.core.ticks import QUARTER
 from amtflow.factory.notation.printed import PrintedBar, read_printed
 from amtflow.io.midi.reading import read_midi
 from amtflow.notate.beats.shapes import levels, pulse_ticks, shape_of, written_scale
-from amtflow.notate.grid.ticks import QUARTER
 
 LABEL = np.dtype(
     [

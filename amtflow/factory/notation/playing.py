@@ -3,9 +3,9 @@
 import numpy as np
 
 from amtflow.core.notes import Notes
+from amtflow.core.ticks import QUARTER, bar_ticks
 from amtflow.factory.notation.labels import LABEL, Labelled, main_shape, metrical
 from amtflow.notate.beats.shapes import pulse_ticks
-from amtflow.notate.grid.ticks import QUARTER, bar_ticks
 
 _STEP = QUARTER // 4  # ticks between the points of the tempo curve
 _SONG_GAP_S = 0.48  # the usual mean time from one note of a tune to the next

@@ -6,13 +6,13 @@ import numpy as np
 
 from amtflow.core.errors import InputError
 from amtflow.core.score import Metre
+from amtflow.core.ticks import EIGHTH, QUARTER, bar_ticks
+from amtflow.dsp.sequences import sticky_path
 from amtflow.factory.notation.labels import LABEL
 from amtflow.factory.notation.printed import Printed, read_printed
 from amtflow.io.midi.events import NOTE_OFF, NOTE_ON, read_events
 from amtflow.io.midi.grid import read_grid
 from amtflow.notate.beats.shapes import pulse_ticks, shape_of, written_scale
-from amtflow.notate.grid.ticks import EIGHTH, QUARTER, bar_ticks
-from amtflow.notate.sequences import sticky_path
 
 # A tick_s of 0 leaves the tempo to the player. A chord symbol is one row: its root, with its third and fifth.
 SHEET = np.dtype([*LABEL.descr, ("pitch", int), ("velocity", float), ("third", int), ("fifth", int)])

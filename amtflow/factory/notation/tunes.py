@@ -6,9 +6,9 @@ from typing import TypeVar
 import numpy as np
 
 from amtflow.core.score import Metre
+from amtflow.core.ticks import QUARTER, bar_ticks
 from amtflow.factory.notation.sheets import in_order, sheet_of
 from amtflow.notate.beats.shapes import pulse_ticks
-from amtflow.notate.grid.ticks import QUARTER, bar_ticks
 
 T = TypeVar("T")
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from amtflow.core.ticks import bar_ticks
+from amtflow.dsp.sequences import local_mean
 from amtflow.factory.notation.labels import Labelled, main_shape, metrical
 from amtflow.notate.beats.shapes import pulse_ticks
-from amtflow.notate.grid.ticks import bar_ticks
-from amtflow.notate.sequences import local_mean
 
 
 def rearrange(piece: Labelled, rng: np.random.Generator, *, tunes: bool) -> Labelled:

@@ -7,6 +7,7 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.score import Metre
+from amtflow.core.ticks import QUARTER, bar_ticks, beat_ticks
 from amtflow.notate.beats.bar_evidence import Beliefs, Places, Steps
 from amtflow.notate.beats.bar_pointer import BarPointer, Path
 from amtflow.notate.beats.barring import Barring, as_searched, best_barring, weigh_cells
@@ -16,7 +17,6 @@ from amtflow.notate.beats.readings import CELL_VALUES, Reading
 from amtflow.notate.beats.shapes import pulse_ticks, shape_of, written_scale
 from amtflow.notate.beats.strict_time import clearly_better, in_strict_time, unsure_ticks
 from amtflow.notate.fitted import Fitted
-from amtflow.notate.grid.ticks import QUARTER, bar_ticks, beat_ticks
 from amtflow.notate.hints import TEMPO_RANGE, Hints
 from amtflow.notate.layout.hands import is_melody
 

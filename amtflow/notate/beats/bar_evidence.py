@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from amtflow.core.score import Metre
+from amtflow.core.ticks import QUARTER, SIXTEENTH, bar_ticks
+from amtflow.dsp.sequences import local_mean
 from amtflow.notate.beats.onsets import NEW, OUTPUTS, RATIOS, STRETCHES, duration_class
 from amtflow.notate.beats.shapes import DOTTED_QUARTER, levels, pulse_ticks
-from amtflow.notate.grid.ticks import QUARTER, SIXTEENTH, bar_ticks
-from amtflow.notate.sequences import local_mean
 
 CHOICES = 7  # steps that are tried from each hypothesis
 _FINE = 12  # table entries an octave

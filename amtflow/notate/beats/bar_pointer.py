@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amtflow.core.ticks import QUARTER, SIXTEENTH
 from amtflow.notate.beats.bar_evidence import CHOICES, Beliefs, Places, Steps, entry
-from amtflow.notate.grid.ticks import QUARTER, SIXTEENTH
 
 # Costs and weights are in log probability. Those with no other reason beside them were tuned on the benchmarks.
 _BEAM, _PATHS = 320, 10  # hypotheses that live on, and that are handed to the bar network; time grows with each

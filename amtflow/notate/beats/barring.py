@@ -6,13 +6,13 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.score import Metre
+from amtflow.core.ticks import QUARTER, bar_ticks, beat_ticks
 from amtflow.dsp.logistic import log_softmax
 from amtflow.dsp.network import DilatedNetwork
 from amtflow.notate.beats.bar_pointer import Path
 from amtflow.notate.beats.cells import CELL, cell_features
 from amtflow.notate.beats.readings import BLOCK, CELLS, KIND, READINGS, Reading, block_logits
 from amtflow.notate.beats.shapes import DOTTED_QUARTER, shape_of, written_scale
-from amtflow.notate.grid.ticks import QUARTER, bar_ticks, beat_ticks
 from amtflow.notate.grid.timeline import extended
 from amtflow.notate.hints import Hints
 

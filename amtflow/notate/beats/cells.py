@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.notate.grid.ticks import QUARTER
-from amtflow.notate.sequences import local_mean, shifted
+from amtflow.core.ticks import QUARTER
+from amtflow.dsp.sequences import local_mean, shifted
 
 CELL = QUARTER // 2
 

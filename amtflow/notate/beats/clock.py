@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amtflow.core.ticks import EIGHTH, QUARTER, SIXTEENTH, THIRTY_SECOND
 from amtflow.notate.beats.bar_evidence import Beliefs
-from amtflow.notate.grid.ticks import EIGHTH, QUARTER, SIXTEENTH, THIRTY_SECOND
 
 # Costs and weights are in log probability. Those with no other reason beside them were tuned on the benchmarks.
 _BEAM = 40

@@ -1,15 +1,12 @@
 """Notes that are struck together, and what a listener could tell from each such onset about its place in the bar."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from amtflow.core.notes import Notes
+from amtflow.core.onsets import Onsets
 from amtflow.dsp.logistic import log_softmax
 from amtflow.dsp.network import DilatedNetwork
-from amtflow.notate.sequences import local_mean, shifted, window_sum
-
-_GAP_S, _SPREAD_S = 0.028, 0.055  # an onset ends at a gap this long, or this long after its first note
+from amtflow.dsp.sequences import local_mean, shifted, window_sum
 
 # The onset network's outputs, and their numbers of classes.
 OUTPUTS = {
@@ -35,38 +32,6 @@ def duration_class(seconds: np.ndarray) -> np.ndarray:
 def ratio_class(ratio: np.ndarray) -> np.ndarray:
     match = np.abs(ratio[..., None] / RATIOS - 1) < 1e-3
     return np.where(match.any(axis=-1), match.argmax(axis=-1), len(RATIOS))
-
-
-@dataclass(frozen=True, eq=False)
-class Onsets:
-    first: np.ndarray  # each onset's first note
-    of_note: np.ndarray  # each note's onset
-    seconds: np.ndarray
-
-    @staticmethod
-    def of(notes: Notes) -> "Onsets":
-        first, began, last = [], -np.inf, -np.inf
-        for index, time in enumerate(notes.onset.tolist()):
-            if time - last > _GAP_S or time - began > _SPREAD_S:
-                first.append(index)
-                began = time
-            last = time
-        sizes = np.diff([*first, len(notes)])
-        return Onsets(
-            np.array(first), np.repeat(np.arange(len(first)), sizes), np.add.reduceat(notes.onset, first) / sizes
-        )
-
-    def __len__(self) -> int:
-        return len(self.first)
-
-    def greatest(self, values: np.ndarray) -> np.ndarray:
-        return np.maximum.reduceat(values, self.first)
-
-    def least(self, values: np.ndarray) -> np.ndarray:
-        return np.minimum.reduceat(values, self.first)
-
-    def total(self, values: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(values, self.first)
 
 
 def onset_logs(notes: Notes, onsets: Onsets, network: DilatedNetwork) -> dict[str, np.ndarray]:

@@ -6,14 +6,14 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.score import Metre
+from amtflow.core.ticks import QUARTER, bar_ticks, beat_ticks
+from amtflow.dsp.sequences import window_sum
 from amtflow.notate.beats.bar_choice import Barred
 from amtflow.notate.beats.onsets import Onsets
 from amtflow.notate.beats.pauses import read_pieces
 from amtflow.notate.fitted import Fitted
-from amtflow.notate.grid.ticks import QUARTER, bar_ticks, beat_ticks
 from amtflow.notate.grid.timeline import Section, Timeline, Timing, extended
 from amtflow.notate.hints import Hints
-from amtflow.notate.sequences import window_sum
 
 _TRIPLET_REACH = 12  # beats, or three bars to either side
 _PLACED_DOUBT = 2.0  # ticks: under the least step, so that quantising keeps what the search found

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amtflow.core.score import Metre
-from amtflow.notate.grid.ticks import bar_ticks
+from amtflow.core.ticks import bar_ticks
 
 BLOCK = 8  # cells that are judged together
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from amtflow.core.score import Metre
-from amtflow.notate.grid.ticks import QUARTER, bar_ticks, hierarchy, plain
+from amtflow.core.ticks import QUARTER, bar_ticks, hierarchy, plain
 
 _COMMON, _SEVEN = Metre(4, 4), Metre(7, 8)
 DOTTED_QUARTER = 3 * QUARTER // 2

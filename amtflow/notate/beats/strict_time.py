@@ -7,12 +7,12 @@ and leaves far less unexplained is the better one, however unusual its rhythm.
 import numpy as np
 
 from amtflow.core.score import Metre
+from amtflow.core.ticks import QUARTER, SIXTEENTH, bar_ticks
+from amtflow.dsp.sequences import window_sum
 from amtflow.notate.beats.bar_evidence import Beliefs
 from amtflow.notate.beats.bar_pointer import Path
 from amtflow.notate.beats.clock import count_ticks
 from amtflow.notate.beats.shapes import pulse_ticks
-from amtflow.notate.grid.ticks import QUARTER, SIXTEENTH, bar_ticks
-from amtflow.notate.sequences import window_sum
 
 _REACH_S = 1.0  # long enough to span a syncopated figure, and too short for a steady tempo to drift
 _LARGEST_ERROR_S = 0.3  # so that one fermata does not outweigh a page

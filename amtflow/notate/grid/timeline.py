@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amtflow.core.score import Metre
-from amtflow.notate.grid.ticks import bar_ticks, beat_ticks
+from amtflow.core.ticks import bar_ticks, beat_ticks
 
 _MEDIAN_REACH = 2  # beats each way: enough to pass over one that was lingered on, and the hurried one after it
 

@@ -1,0 +1,1 @@
+"""The network and the decoder that find the bars and beats of played notes."""
