@@ -1,7 +1,6 @@
 """`method=auto`: listening to a recording before choosing its method."""
 
 from collections.abc import Iterator
-from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,18 +9,17 @@ import soxr
 from amtflow.analyze.dual_spectrum import dual_spectrum
 from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
+from amtflow.core.model import Model
 from amtflow.dsp.logistic import log_softmax
-from amtflow.dsp.network import DilatedNetwork
 from amtflow.models.listener.features import ANALYSIS, KINDS, listener_features
-from amtflow.workflow import store
-from amtflow.workflow.resources import ASSETS
+from amtflow.models.listener.stored import Listener
+from amtflow.models.loading import part_of
 
 if TYPE_CHECKING:
     from amtflow.workflow.config import Config
     from amtflow.workflow.pipeline import Pipeline
 
 AUTO = "auto"
-LISTENER = ASSETS / "listener.h5"
 METHODS = {"piano": ("piano",), "ensemble": ("plucked", "parts"), "melody": ("line", "voice")}  # and what each is for
 METHOD_SECTIONS = ("name", "model", "train", "analyze", "estimate", "track", "clean")
 NO_MUSIC = "no music was heard, so the result is empty. To transcribe it anyway, add method=piano or method=melody."
@@ -59,16 +57,17 @@ def chosen(config: "Config", method: str) -> "Config":
 
 def choose(pipeline: "Pipeline", audio: Audio) -> str | None:
     """Return the method for the part of a recording that `input` asks for, or None if there is no music in it."""
-    return method_for(pipeline.framing.heard(audio))
+    return method_for(pipeline.framing.heard(audio), pipeline.given)
 
 
-def method_for(audio: Audio) -> str | None:
+def method_for(audio: Audio, given: Model | None = None) -> str | None:
     """Listen from the start until enough music has been heard. Only a recording without any is read to its end."""
+    listener = part_of(given or Model(), Listener)
     votes, heard, wanted_s = np.zeros(len(METHODS)), 0, 0
     for index, samples in enumerate(_passages(audio)):
         if index * _PASSAGE_S < wanted_s or not samples.any():
             continue
-        belief = _beliefs(samples, audio.sample_rate)
+        belief = _beliefs(listener, samples, audio.sample_rate)
         if 1 - belief["nothing"] < _LEAST_MUSIC:
             continue
         belief["line"] *= _LINE_WORTH
@@ -79,10 +78,10 @@ def method_for(audio: Audio) -> str | None:
     return list(METHODS)[votes.argmax()] if heard else None
 
 
-def _beliefs(samples: np.ndarray, sample_rate: int) -> dict[str, float]:
+def _beliefs(listener: Listener, samples: np.ndarray, sample_rate: int) -> dict[str, float]:
     rate = ANALYSIS["sample_rate"]
     passage = Audio.of(soxr.resample(samples, sample_rate, rate, "LQ"), rate)
-    logits = _network().logits(listener_features(dual_spectrum(passage, **ANALYSIS))).mean(axis=0)
+    logits = listener.network.logits(listener_features(dual_spectrum(passage, **ANALYSIS))).mean(axis=0)
     return dict(zip(KINDS, np.exp(log_softmax(logits)).tolist(), strict=True))
 
 
@@ -95,11 +94,6 @@ def _passages(audio: Audio) -> Iterator[np.ndarray]:
             pending, whole = pending[size:], whole + 1
     if not whole or len(pending) >= _SHORTEST_S * audio.sample_rate:
         yield pending
-
-
-@cache
-def _network() -> DilatedNetwork:
-    return store.load(LISTENER, DilatedNetwork)
 
 
 def _sections(method: str) -> "Config":

@@ -1,14 +1,14 @@
 """One checked configuration: its steps, their model, and running them in this process."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from amtflow.core.audio import Audio
-from amtflow.core.errors import ConfigError, InputError
+from amtflow.core.errors import ConfigError
 from amtflow.core.instrument import Instrument
 from amtflow.core.model import AcousticPart, Model, ModelPart
 from amtflow.core.notes import Notes
@@ -19,7 +19,7 @@ from amtflow.io.atomic import atomic_path
 from amtflow.io.audio.opening import AUDIO_SUFFIXES, open_audio
 from amtflow.io.audio.raw_pcm import RAW_SUFFIXES, is_raw_pcm, open_raw_pcm
 from amtflow.io.own_results import stamp
-from amtflow.workflow import store
+from amtflow.models.loading import completed, given_model, read_model
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.framing import Framing
 from amtflow.workflow.instruments import instrument_of
@@ -57,6 +57,7 @@ class Pipeline:
     evaluate: Step
     framing: Framing
     instrument: Instrument | None
+    given: Model = field(default_factory=Model)  # the parts that the user put in place of shipped ones
 
     @staticmethod
     def of(config: "Config") -> "Pipeline":
@@ -85,6 +86,10 @@ class Pipeline:
                 )
         return pipeline
 
+    def using(self, given: Model) -> "Pipeline":
+        """Return the pipeline with these parts in place of the shipped ones, for notating and listening too."""
+        return replace(self, given=given, notate=self.notate and replace(self.notate, given=given))
+
     @property
     def note_steps(self) -> tuple[Step, ...]:
         """The steps from audio to notes, in order."""
@@ -102,7 +107,7 @@ class Pipeline:
             return {}
         from amtflow.workflow.listening import METHODS, chosen
 
-        return {name: Pipeline.of(chosen(self.config, name)) for name in METHODS}
+        return {name: Pipeline.of(chosen(self.config, name)).using(self.given) for name in METHODS}
 
     @property
     def raw_sample_rate(self) -> int | None:
@@ -123,14 +128,18 @@ class Pipeline:
         models = {path.stem: path for path in (ASSETS / "models").glob("*.h5")}
         if str(name) not in models:
             raise unknown_name("a shipped model (give a file with --model)", str(name), models)
-        return store.load(models[name], Model)
+        return read_model(models[name])
+
+    def model(self) -> Model:
+        """Return the given parts, with the method's shipped ones if the steps from audio to notes need more."""
+        needed = (kind for step in self.note_steps for kind in step.variant.parts_from(self.given))
+        if self.given.parts and all(kind in self.given for kind in needed):
+            return self.given
+        return completed(self.given, self.shipped_model())
 
     def load_model(self, path: Path | None) -> Model:
-        """Return the model in `path`, or else the method's shipped one, if it suits these steps."""
-        try:
-            model = store.load(path, Model) if path else self.shipped_model()
-        except InputError as error:
-            raise ConfigError(str(error)) from error
+        """Return `model`, with the parts in `path` if that is given, having checked that it suits these steps."""
+        model = (self.using(given_model(path)) if path else self).model()
         self.check_model(model, str(path or "the shipped model"))
         return model
 
@@ -139,6 +148,8 @@ class Pipeline:
         remedy = f"Make one with `amtflow train NOTES -o MODEL.h5 method={method}`, and pass it with --model."
         for kind in dict.fromkeys(kind for step in self.note_steps for kind in step.variant.parts_from(model)):
             if kind not in model:
+                if kind.shipped:
+                    continue
                 lack = f"{name} has no such part" if model.parts else "none is shipped"
                 raise ConfigError(f"method={method} needs a model with {kind.__name__}, and {lack}. {remedy}")
             part = model[kind]

@@ -12,6 +12,7 @@ from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
+from amtflow.models.loading import given_model
 from amtflow.workflow import listening
 from amtflow.workflow.config import compose_config, parse_override
 from amtflow.workflow.pipeline import Pipeline
@@ -33,14 +34,14 @@ class Transcriber:
     @staticmethod
     def of(overrides: Sequence[str], model: Path | None, *, listen: bool = False) -> "Transcriber":
         """With `listen`, a call that chooses nothing about the method is taken as `method=auto`."""
-        pipeline = Pipeline.of(compose_config(overrides))
+        pipeline = Pipeline.of(compose_config(overrides)).using(given_model(model))
         if pipeline.config["name"] == listening.AUTO:
-            if model:
+            if pipeline.given.is_acoustic:
                 raise ConfigError(f"{model}: a model belongs to one method. Name that one in place of method=auto.")
             listening.check(pipeline.config)
             return Transcriber(pipeline, None)
         sections = {parse_override(text).key_or_group.partition(".")[0] for text in overrides}
-        if listen and not model and sections.isdisjoint(_CHOOSING):
+        if listen and not pipeline.given.is_acoustic and sections.isdisjoint(_CHOOSING):
             return Transcriber(pipeline, None)
         return Transcriber(pipeline, pipeline.load_model(model))
 
@@ -49,14 +50,14 @@ class Transcriber:
         if self.model:
             return self.pipeline.transcribe(audio, self.model), None
         heard = _decoded_once(self.pipeline.framing.heard(audio))
-        method = listening.method_for(heard)
+        method = listening.method_for(heard, self.pipeline.given)
         if not method:
             log.warning("%s: %s", audio.name, listening.NO_MUSIC)
             return replace(Notes.of(), instrument=self.pipeline.instrument), None
         if method not in self._methods:
             config = self.pipeline.config
             steps = self.pipeline if config["name"] == method else Pipeline.of(listening.chosen(config, method))
-            self._methods[method] = steps, steps.load_model(None)
+            self._methods[method] = steps, steps.using(self.pipeline.given).load_model(None)
         steps, model = self._methods[method]
         return steps.notes_in(heard, model), method
 
