@@ -1,6 +1,6 @@
 """Notes as they were played: times in seconds, before any bars or spelling."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from amtflow.core.beats import Beats
 from amtflow.core.grid import Grid
 from amtflow.core.instrument import Instrument
+from amtflow.core.pedal import merged_presses, next_lift
 from amtflow.core.pitch import velocity_to_db
+from amtflow.core.texts import Marker, Syllable
 from amtflow.core.tracks import Tracks
 from amtflow.core.value import Value
 
@@ -36,7 +38,8 @@ class Notes(Value):
     `offset` is the key release. `pitch` is a whole MIDI number, and `pitch + cents / 100` is what sounded.
     `pedal` is not a column: it holds a (down, up) row in seconds for each press of the sustain pedal.
     `pedal_implied` marks presses that were worked out from where notes end, whose own times are not known.
-    `grid` and `tracks` are the source file's own, if it was read for notation. `changed` drops them.
+    `grid`, `lyrics` and `markers` are the source file's own, if it was read for notation.
+    `tracks` divides the notes into parts. Each part then has a pedal of its own, and `pedal` is all of them in one.
     `instrument` is what the user said is playing. The notate and export steps write all the notes for it.
     `beats` are those that a method heard in the sound, as in a band's drums.
     """
@@ -53,6 +56,8 @@ class Notes(Value):
     tracks: Tracks | None = None
     pedal_implied: bool = False
     beats: Beats | None = None
+    lyrics: tuple[Syllable, ...] = ()
+    markers: tuple[Marker, ...] = ()
 
     @staticmethod
     def of(
@@ -64,6 +69,7 @@ class Notes(Value):
         cents: ArrayLike = 0.0,
         confidence: ArrayLike = 1.0,
         pedal: ArrayLike = (),
+        tracks: Tracks | None = None,
     ) -> "Notes":
         """Sort the notes and put each column in range. A scalar fills its column; a pitch's fraction becomes cents."""
         start = np.maximum(np.asarray(onset, float), 0)
@@ -81,12 +87,27 @@ class Notes(Value):
             cents=(detune + 100 * (exact - key))[order],
             confidence=np.clip(belief, 0, 1)[order],
             pedal=np.array(pedal, float).reshape(-1, 2),
+            tracks=tracks and tracks[order],
         )
 
     @staticmethod
-    def joined(parts: "Sequence[Notes]") -> "Notes":
-        """Return the notes of one or more parts as one table, without their pedals."""
-        return Notes.of(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in Note._fields})
+    def of_parts(players: "Sequence[Notes]") -> "Notes":
+        """Return one part for each of the players, in this order, with its `instrument` and its pedal."""
+        instruments = [own.instrument or Instrument() for own in players]
+        part = np.repeat(np.arange(len(players)), [len(own) for own in players])
+        return _concatenated(players, Tracks.of(instruments, part, [own.pedal for own in players]))
+
+    @staticmethod
+    def joined(pieces: "Sequence[Notes]") -> "Notes":
+        """Return all the notes as one table.
+
+        If any piece has parts, they stay apart, each with its pedal, and a piece without is one part.
+        If none has, the pedals are left out, since one cannot stand for several.
+        """
+        if not any(piece.tracks for piece in pieces):
+            return _concatenated(pieces, None)
+        pieces = [piece if piece.tracks else Notes.of_parts([piece]) for piece in pieces if piece.tracks or len(piece)]
+        return _concatenated(pieces, Tracks.joined([piece.tracks for piece in pieces if piece.tracks]))
 
     def __len__(self) -> int:
         return len(self.onset)
@@ -103,43 +124,78 @@ class Notes(Value):
         return {name: getattr(self, name) for name in Note._fields}
 
     def changed(self, **columns: Any) -> "Notes":
-        """Return these notes with some columns, or the pedal, replaced."""
-        notes = Notes.of(**(self.columns() | {"pedal": self.pedal} | columns))
-        return replace(notes, instrument=self.instrument, pedal_implied=self.pedal_implied, beats=self.beats)
+        """Return these notes with some columns, or the pedal, replaced.
+
+        New onsets end the `grid`. A new pedal goes to the parts that had one.
+        """
+        tracks = self.tracks
+        if tracks and "pedal" in columns:
+            pedal = np.array(columns["pedal"], float).reshape(-1, 2)
+            tracks = replace(tracks, pedals=tuple(pedal if len(own) else own for own in tracks.pedals))
+        notes = Notes.of(**(self.columns() | {"pedal": self.pedal, "tracks": tracks} | columns))
+        grid = None if "onset" in columns else self.grid
+        return replace(self, **notes.columns(), pedal=notes.pedal, tracks=notes.tracks, grid=grid)  # type: ignore[arg-type]
+
+    def retimed(self, seconds_at: Callable[[Any], Any]) -> "Notes":
+        """Return the notes, and all that goes with them, at the times that a rising function gives for theirs."""
+        tracks = self.tracks and replace(self.tracks, pedals=tuple(map(seconds_at, self.tracks.pedals)))
+        times = {name: seconds_at(getattr(self, name)) for name in ("onset", "offset", "pedal")}
+        return replace(
+            self.changed(**times, tracks=tracks),
+            beats=self.beats and replace(self.beats, seconds=seconds_at(self.beats.seconds)),
+            lyrics=tuple(replace(each, seconds=float(seconds_at(each.seconds))) for each in self.lyrics),
+            markers=tuple(replace(each, seconds=float(seconds_at(each.seconds))) for each in self.markers),
+        )
 
     def moved(self, seconds: float) -> "Notes":
-        """Return the notes, the pedal and the beats this much later."""
-        notes = self.changed(onset=self.onset + seconds, offset=self.offset + seconds, pedal=self.pedal + seconds)
-        return replace(notes, beats=self.beats and self.beats.moved(seconds))
+        """Return everything this much later."""
+        return self.retimed(lambda times: times + seconds)
+
+    def transposed(self, semitones: int) -> "Notes":
+        """Return the notes and the file's keys this much higher. The strings that it states no longer hold."""
+        if not semitones:
+            return self
+        notes = self.changed(pitch=self.pitch + semitones, tracks=self.tracks and replace(self.tracks, string=None))
+        if not self.grid:
+            return notes
+        keys = tuple((position, key.transposed(semitones)) for position, key in self.grid.keys)
+        return replace(notes, grid=replace(self.grid, keys=keys))
+
+    @property
+    def part(self) -> np.ndarray:
+        """Each note's part, counted from 0."""
+        return self.tracks.part if self.tracks else np.zeros(len(self), int)
 
     def parts(self) -> "list[tuple[np.ndarray, Notes]]":
-        """Return each player's rows, and their notes with that player's instrument and pedal."""
+        """Return each player's rows, and their notes with that player's instrument, pedal and lyrics."""
         tracks = self.tracks
         if tracks is None or self.instrument:
             return [
                 (np.arange(len(self)), self if tracks and len(tracks.instruments) == 1 else replace(self, tracks=None))
             ]
-        rows = (np.flatnonzero(tracks.part == index) for index in range(len(tracks.instruments)))
-        return [
-            (own, replace(self[own], instrument=instrument, pedal=pedal))
-            for own, instrument, pedal in zip(rows, tracks.instruments, tracks.pedals, strict=True)
-            if len(own)
-        ]
+        players = []
+        for index, (instrument, pedal) in enumerate(zip(tracks.instruments, tracks.pedals, strict=True)):
+            if len(rows := np.flatnonzero(tracks.part == index)):
+                lyrics = tuple(lyric for lyric in self.lyrics if lyric.part == index)
+                players.append((rows, replace(self[rows], instrument=instrument, pedal=pedal, lyrics=lyrics)))
+        return players
 
     def next_onset(self) -> np.ndarray:
-        """Return when each note's key is struck again, or infinity."""
-        order = np.argsort(self.pitch, kind="stable")
-        same_key = np.diff(self.pitch[order]) == 0
+        """Return when each note's key is next struck in its part, or infinity."""
+        key = 128 * self.part + self.pitch
+        order = np.argsort(key, kind="stable")
+        same_key = np.diff(key[order]) == 0
         following = np.full(len(self), np.inf)
         following[order[:-1][same_key]] = self.onset[order[1:][same_key]]
         return following
 
     def sustained(self) -> "Notes":
-        """Lengthen the notes that are released under the pedal, until it lifts or their key is struck again."""
+        """Lengthen the notes that are released under their part's pedal, until it lifts or the key is struck again."""
         if not len(self.pedal):
             return self
-        press = np.searchsorted(self.pedal[:, 0], self.offset, side="right") - 1
-        lift = np.where(press >= 0, self.pedal[press, 1], 0)
+        lift = self.offset.copy()
+        for rows, own in self.parts():
+            lift[rows] = next_lift(own.pedal, own.offset)
         return replace(self, offset=np.maximum(self.offset, np.minimum(lift, self.next_onset())))
 
     @property
@@ -157,3 +213,8 @@ class Notes(Value):
     @property
     def end_s(self) -> float:
         return float(self.offset.max(initial=0))
+
+
+def _concatenated(pieces: Sequence[Notes], tracks: Tracks | None) -> Notes:
+    columns = {name: np.concatenate([getattr(piece, name) for piece in pieces]) for name in Note._fields}
+    return Notes.of(**columns, pedal=merged_presses(*tracks.pedals) if tracks else (), tracks=tracks)

@@ -14,6 +14,7 @@ from mido.midifiles.meta import KeySignatureError, build_meta_message
 from numpy.typing import ArrayLike
 
 from amtflow.core.notes import Notes
+from amtflow.core.pedal import merged_presses
 from amtflow.io.audio.decoding import check_duration
 from amtflow.io.midi.controls import Channel, follow_controls
 from amtflow.io.midi.events import META, NOTE_OFF, NOTE_ON, SYSEX, TEMPO, MidiEvents, read_events
@@ -66,8 +67,8 @@ class PlayedMidi:
         """Return the presses for the notes of these channels. Some pianos send the pedal on a channel of its own."""
         pedalled = {number for number, channel in enumerate(self.controls) if channel.has_pedal}
         chosen = pedalled & channels or pedalled - {DRUM_CHANNEL, *self.channel.tolist()}
-        presses = (press for number in chosen for press in self.controls[number].presses(_end(self.events)))
-        return _seconds(self.events, merge_presses(presses)).reshape(-1, 2)
+        presses = merged_presses(*(self.controls[number].presses(_end(self.events)) for number in chosen))
+        return _seconds(self.events, presses)
 
 
 def read_midi(path: Path) -> Notes:
@@ -109,17 +110,6 @@ def play_midi(path: Path) -> PlayedMidi:
     order = np.lexsort((np.clip(pitch + semitones, 0, 127), onset_s))
     midi = PlayedMidi(events, controls, notes, tracks[order], channels[order], drum_strokes)
     return replace(midi, notes=replace(notes, pedal=midi.pedal(set(channels.tolist()))))
-
-
-def merge_presses(presses: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
-    """Join the (down, up) spans that overlap. Those that only touch stay apart: that is a change of pedal."""
-    merged: list[tuple[float, float]] = []
-    for down, up in sorted(presses):
-        if merged and down < merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(up, merged[-1][1]))
-        elif up > down:
-            merged.append((down, up))
-    return merged
 
 
 def _pair(tracks: Iterable[list[_Change]], stops: list[int]) -> list[_Played]:

@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from amtflow.core.errors import InputError
-from amtflow.core.limits import MAX_DURATION_S
+from amtflow.core.instrument import Instrument
+from amtflow.core.limits import MAX_DURATION_S, MAX_PARTS
 from amtflow.core.notes import DEFAULT_VELOCITY, Notes
+from amtflow.core.pedal import merged_presses
 from amtflow.core.pitch import hz_to_midi, name_to_midi
-from amtflow.io.midi.reading import merge_presses
+from amtflow.core.tracks import Tracks
 from amtflow.io.tables.delimited import NoHeader, bare_rows, check_header, table_rows
 
 Rows = list[tuple[int, dict[str, str]]]  # a line's number, and its cells by column
@@ -36,6 +38,8 @@ _COLUMNS = {
     "cents": (),
     "confidence": (),
     "pedal_offset": ("pedaloffset",),
+    "pedal_presses": (),
+    "part": (),
     "start_beat": (),
 }
 _ENDS, _PITCHES = ("offset", "duration"), ("pitch", "midi", "note", "hz")  # of each, the first that a table has counts
@@ -63,7 +67,7 @@ _LONGEST_FRAME_S = 0.05
 
 
 def read_note_table(path: Path, *, sustained: bool = False) -> Notes:
-    """Read notes that end at the key's release or, if `sustained`, at the table's `pedal_offset`."""
+    """Read notes that end at the key's release or, if `sustained`, where the table's pedal lets them go."""
     try:
         rows = list(table_rows(path, required=_REQUIRED, columns=_COLUMNS))
         rows = [(line, cells) for line, cells in rows if not cells["onset"].startswith("# ")]
@@ -73,9 +77,18 @@ def read_note_table(path: Path, *, sustained: bool = False) -> Notes:
         rows = _with_names(path, bare)
     columns = _read_columns(path, rows)
     ends = np.fmax(columns.pop("pedal_offset"), columns["offset"])
-    released, held = Notes.of(**columns), Notes.of(**columns | {"offset": ends})
-    pedal = _implied_pedal(released, held.offset)
-    return replace(held if sustained else released, pedal=pedal, pedal_implied=bool(len(pedal)))
+    names, part = _parts(path, [cells.get("part", "") for _, cells in rows])
+    members = [np.flatnonzero(part == index) for index in range(len(names))]
+    if stated := any(cells.get("pedal_presses") for _, cells in rows):
+        pedals = [_stated_pedal(path, [rows[row] for row in own]) for own in members]
+    else:
+        pedals = [_implied_pedal({name: each[own] for name, each in columns.items()}, ends[own]) for own in members]
+        columns["offset"] = ends if sustained else columns["offset"]
+    tracks = Tracks.of([Instrument(name) for name in names], part, pedals) if len(names) > 1 else None
+    notes = Notes.of(**columns, pedal=merged_presses(*pedals), tracks=tracks)
+    if stated:
+        return notes.sustained() if sustained else notes
+    return replace(notes, pedal_implied=bool(len(notes.pedal)))
 
 
 def has_note_header(path: Path) -> bool:
@@ -217,9 +230,37 @@ def _number(text: str, *, is_pitch: bool) -> tuple[float, str]:
         return math.nan, ""
 
 
-def _implied_pedal(notes: Notes, ends: np.ndarray) -> np.ndarray:
+def _parts(path: Path, cells: list[str]) -> tuple[list[str], np.ndarray]:
+    """Return the parts' names, and each row's part. They are numbered from 1, or named; an empty cell is the first."""
+    labels = list(dict.fromkeys(filter(None, cells)))
+    numbers = _numbers(labels)
+    if np.isin(numbers, np.arange(MAX_PARTS + 1)).all():
+        places = numbers.astype(int) - int(numbers.min(initial=1))
+        names = [f"Part {index + 1}" for index in range(places.max(initial=0) + 1)]
+    elif len(labels) <= MAX_PARTS:
+        places, names = np.arange(len(labels)), labels
+    else:
+        raise InputError(f"{path}: names {len(labels):,} parts, and the limit is {MAX_PARTS}. Rename the column part.")
+    place_of = dict(zip(labels, places.tolist(), strict=True))
+    return names, np.array([place_of.get(cell, 0) for cell in cells], int)
+
+
+def _stated_pedal(path: Path, rows: Rows) -> np.ndarray:
+    """Gather the presses that the rows list, each as `down-up`. Many rows may list the same one."""
+    presses = []
+    for text, line in {text: line for line, cells in reversed(rows) for text in cells["pedal_presses"].split()}.items():
+        down, up = _numbers(list(text.partition("-")[::2]))
+        if not 0 <= down <= up <= MAX_DURATION_S:
+            raise InputError(
+                f"{path}: line {line}: the pedal press is {text[:40]!r}. Give its seconds down and up, as in 1.5-2.75."
+            )
+        presses.append((down, up))
+    return merged_presses(presses)
+
+
+def _implied_pedal(columns: dict[str, np.ndarray], ends: np.ndarray) -> np.ndarray:
     """Return the shortest presses of the pedal that make the notes sound until `ends`, or none if no presses can."""
-    longer = ends > notes.offset + _SAME_TIME_S
-    pedal = np.reshape(merge_presses(zip(notes.offset[longer], ends[longer], strict=True)), (-1, 2))
-    fits = np.allclose(replace(notes, pedal=pedal).sustained().offset, ends, rtol=0, atol=_SAME_TIME_S)
+    notes, held = Notes.of(**columns), Notes.of(**columns | {"offset": ends}).offset  # type: ignore[arg-type]
+    pedal = merged_presses(np.c_[notes.offset, held][held > notes.offset + _SAME_TIME_S])
+    fits = np.allclose(replace(notes, pedal=pedal).sustained().offset, held, rtol=0, atol=_SAME_TIME_S)
     return pedal if fits else pedal[:0]
