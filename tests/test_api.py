@@ -26,24 +26,20 @@ def test_samples_without_a_rate_are_refused():
         amtflow.transcribe(play(tune()))
 
 
-@pytest.mark.parametrize("name", ["take.csv", "take.mid", "take.wav", "other.csv"])
-def test_saving_replaces_neither_a_recording_nor_its_truth(tmp_path, name):
-    for stem in ("take", "other"):
-        soundfile.write(tmp_path / f"{stem}.wav", play(tune()), RATE)
-    if not (tmp_path / name).exists():
-        (tmp_path / name).write_text("truth")
-    before = (tmp_path / name).read_bytes()
-    for result in (amtflow.transcribe(tmp_path / "take.wav"), amtflow.transcribe(play(tune()), RATE)):
-        with pytest.raises(amtflow.ConfigError, match=name):
-            result.save(tmp_path / name)
-    assert (tmp_path / name).read_bytes() == before
-
-
-def test_saving_replaces_its_own_result_and_any_file_that_belongs_to_no_recording(tmp_path):
+def test_saving_loses_neither_the_recording_nor_its_truth(tmp_path, caplog):
     soundfile.write(tmp_path / "take.wav", play(tune()), RATE)
-    amtflow.transcribe(tmp_path / "take.wav").save(tmp_path / "take.csv")
-    (tmp_path / "notes.csv").write_text("old")
-    result = amtflow.transcribe(tmp_path / "take.wav", overrides=["input.lowest=60"])
-    for name in ("take.csv", "notes.csv"):
-        result.save(tmp_path / name)
-        assert read_notes(tmp_path / name).pitch.tolist() == result.notes.pitch.tolist()
+    (tmp_path / "take.csv").write_text("truth")
+    result = amtflow.transcribe(tmp_path / "take.wav")
+    with pytest.raises(amtflow.ConfigError, match="is an input"):
+        result.save(tmp_path / "take.wav")
+    result.save(tmp_path / "take.csv")
+    assert (tmp_path / "take.kept-1.csv").read_text() == "truth"
+    assert "take.kept-1.csv" in caplog.text
+
+
+def test_saving_replaces_its_own_result(tmp_path):
+    amtflow.transcribe(play(tune()), RATE).save(tmp_path / "take.csv")
+    result = amtflow.transcribe(play(tune()), RATE, overrides=["input.lowest=60"])
+    result.save(tmp_path / "take.csv")
+    assert read_notes(tmp_path / "take.csv").pitch.tolist() == result.notes.pitch.tolist()
+    assert not list(tmp_path.glob("*kept*"))

@@ -5,9 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from amtflow.core.errors import ConfigError
 from amtflow.io.names import folded, numbered
-from amtflow.io.own_results import check_replaceable
+from amtflow.io.own_results import check_replaceable, check_writable
 
 _REMEDY = "Give another -o, or move it away."
 
@@ -15,16 +14,15 @@ _REMEDY = "Give another -o, or move it away."
 def output_paths(inputs: Sequence[Path], folder: Path, formats: Sequence[str]) -> list[dict[str, Path]]:
     """Return `folder/<stem>.<format>` for each input and format.
 
-    A result that would replace an input, or a user's file beside a recording, is refused.
+    A folder that cannot be written is refused, and so is a result that would replace an input.
     """
-    if folder.exists() and not folder.is_dir():
-        raise ConfigError(f"{folder}: is a file, where a folder is needed. Give another -o.")
+    check_writable(folder)
     places = [Path(os.path.abspath(path)) for path in inputs]  # noqa: PTH100 (a link keeps its own name)
     outputs = [{name: folder / f"{stem}.{name}" for name in formats} for stem in _distinct_stems(places)]
     by_identity = {_identity(place): place for place in places if place.exists()}
-    for place, paths in zip(places, outputs, strict=True):
+    for paths in outputs:
         for path in filter(os.path.exists, paths.values()):
-            check_replaceable(path, by_identity.get(_identity(path), place), remedy=_REMEDY)
+            check_replaceable(path, by_identity.get(_identity(path)), remedy=_REMEDY)
     return outputs
 
 

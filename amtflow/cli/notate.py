@@ -28,6 +28,7 @@ from amtflow.io.notes import holds_midi, read_notes
 from amtflow.notate.summary import summary
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline
+from amtflow.workflow.saving import save
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +53,7 @@ def main(arguments: argparse.Namespace) -> int:
             notes = read_midi_with_grid(path) if holds_midi(path) else read_notes(path)
             notes = replace(notes, instrument=pipeline.instrument)
             score = pipeline.notate(notes)
-            pipeline.save(Piece(path.stem, notes, score), outputs, path)
+            save(pipeline, Piece(path.stem, notes, score), outputs)
             print(*_report(path, len(notes), score, outputs), sep="\n  ")
         except ConfigError:
             raise

@@ -32,6 +32,7 @@ from amtflow.io.notes import read_notes
 from amtflow.io.own_results import is_own
 from amtflow.notate.summary import summary
 from amtflow.workflow.pipeline import Pipeline
+from amtflow.workflow.saving import save
 from amtflow.workflow.transcriber import Transcriber
 
 log = logging.getLogger(__name__)
@@ -76,7 +77,7 @@ class _Job:
                 notes, method = self.transcriber(_metered(audio, meter, pipeline.framing.end))
             truth = self._truth(path) if {"html", "png"} & outputs.keys() else None
             piece = pipeline.notated(Piece(path.stem, notes, audio=audio, reference=truth), outputs)
-            pipeline.save(piece, outputs, path)
+            save(pipeline, piece, outputs)
         except Exception as error:
             return False, describe(error, path)
         lines = [f"{path}: {len(notes)} notes -> {listed(outputs)}"]
@@ -97,10 +98,10 @@ class _Job:
 
 
 def _recordings(path: Path, output: Path, pipeline: Pipeline) -> list[Path]:
-    """Return the file, or what the folder holds outside an output folder within it."""
+    """Return the file, or what the folder holds but for earlier results and an output folder within it."""
     if not path.is_dir():
         return [path]
-    found, results = find_files(path, pipeline.suffixes), output.resolve()
+    found, results = [each for each in find_files(path, pipeline.suffixes) if not is_own(each)], output.resolve()
     return (
         [each for each in found if results not in each.resolve().parents]
         if path.resolve() in results.parents

@@ -53,7 +53,7 @@ def test_a_bad_file_fails_alone(takes, tmp_path, capsys):
     (takes / "broken.mid").write_text("not music")
     assert main(["notate", str(takes), "-o", str(tmp_path / "out")]) == 1
     assert "broken.mid" in capsys.readouterr().err
-    assert [path.name for path in (tmp_path / "out").iterdir()] == ["minuet.musicxml"]
+    assert [path.name for path in (tmp_path / "out").glob("[!.]*")] == ["minuet.musicxml"]
 
 
 @pytest.mark.parametrize("words", [["notate.metre=waltz"], ["--formats", "wav"], ["--formats", "mid"]])

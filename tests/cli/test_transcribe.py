@@ -27,7 +27,7 @@ def test_the_default_writes_three_files_and_loads_no_slow_library(tmp_path):
     script = "import sys; from amtflow.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
     command = [sys.executable, "-c", script, "transcribe", record(tmp_path / "a=b.wav"), "-o", tmp_path / "out"]
     loaded = set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["a=b.csv", "a=b.mid", "a=b.musicxml"]
+    assert sorted(path.name for path in (tmp_path / "out").glob("[!.]*")) == ["a=b.csv", "a=b.mid", "a=b.musicxml"]
     assert "numpy" in loaded
     assert not loaded & {"sklearn", "snakemake", "mir_eval", "scipy", "matplotlib"}
 
@@ -44,18 +44,15 @@ def test_a_bad_file_gets_one_line_and_the_others_go_on(tmp_path, capsys):
 def test_inputs_with_one_stem_get_different_names(tmp_path):
     inputs = [record(tmp_path / name) for name in ("a/take.wav", "b/take.wav", "a/take.flac", "a/other.wav")]
     assert transcribe(*inputs, "-o", tmp_path / "out", "--formats", "csv") == 0
-    names = sorted(path.name for path in (tmp_path / "out").iterdir())
+    names = sorted(path.name for path in (tmp_path / "out").glob("[!.]*"))
     assert names == ["a-take.wav.csv", "b-take.wav.csv", "other.csv", "take.flac.csv"]
 
 
-@pytest.mark.parametrize("kept", ["csv", "wav"])
-def test_neither_an_input_nor_its_truth_is_overwritten(tmp_path, capsys, kept):
-    (tmp_path / "take.csv").write_text("onset,offset,pitch\n")
-    audio = record(tmp_path / "take.wav")
-    before = (tmp_path / f"take.{kept}").read_bytes()
-    assert transcribe(audio, "-o", tmp_path, "--formats", kept) == 2
-    assert f"take.{kept}" in capsys.readouterr().err
-    assert (tmp_path / f"take.{kept}").read_bytes() == before
+def test_an_input_is_not_overwritten(tmp_path, capsys):
+    before = record(tmp_path / "take.wav").read_bytes()
+    assert transcribe(tmp_path / "take.wav", "-o", tmp_path, "--formats", "wav") == 2
+    assert "take.wav" in capsys.readouterr().err
+    assert (tmp_path / "take.wav").read_bytes() == before
 
 
 @pytest.mark.parametrize(
@@ -73,32 +70,23 @@ def test_an_item_that_crashes_its_process_costs_only_itself():
     assert results == [0, -1, Crash(3), -3, -4]
 
 
-def test_its_own_results_beside_the_recording_are_replaced_until_they_are_edited(tmp_path, capsys):
+def test_its_own_results_beside_the_recording_are_replaced_until_they_are_edited(tmp_path, caplog):
     audio, table = record(tmp_path / "take.wav"), tmp_path / "take.csv"
     assert transcribe(audio, "-o", tmp_path) == 0
     assert transcribe(tmp_path, "-o", tmp_path, "input.lowest=60") == 0
     assert read_notes(table).pitch.min() >= 60
+    assert not list(tmp_path.glob("*kept*"))
     table.write_text(edited := table.read_text() + "4,5,60,80,0,1\n")
-    assert transcribe(audio, "-o", tmp_path) == 2
-    assert "take.csv" in capsys.readouterr().err
-    assert table.read_text() == edited
+    assert transcribe(audio, "-o", tmp_path) == 0
+    assert "take.kept-1.csv" in caplog.text
+    assert [path.read_text() for path in tmp_path.glob("*kept*")] == [edited]
 
 
-@pytest.mark.parametrize(("folder", "name"), [(".", "take.png"), ("other", "take.csv")])
-def test_a_users_file_beside_any_recording_of_that_name_is_kept(tmp_path, folder, name):
-    audio = record(tmp_path / "take.wav")
-    kept = record(tmp_path / folder / "take.flac").with_name(name)
-    kept.write_text("mine")
-    assert transcribe(audio, "-o", kept.parent, "--formats", kept.suffix) == 2
-    assert kept.read_text() == "mine"
-
-
-def test_the_sound_format_does_not_make_its_folder_a_recordings_own(tmp_path):
-    call = (record(tmp_path / "take.wav"), "-o", tmp_path / "out", "--formats", "csv,wav")
-    assert transcribe(*call) == 0
-    (tmp_path / "out" / "take.csv").write_text("stale")
-    assert transcribe(*call) == 0
-    assert len(read_notes(tmp_path / "out" / "take.csv"))
+def test_its_own_sound_files_are_not_taken_for_recordings(tmp_path):
+    record(tmp_path / "take.flac")
+    for _ in range(2):
+        assert transcribe(tmp_path, "-o", tmp_path, "--formats", "csv,wav") == 0
+    assert sorted(path.name for path in tmp_path.glob("[!.]*")) == ["take.csv", "take.flac", "take.wav"]
 
 
 def test_names_that_windows_or_macos_would_confuse_get_results_of_their_own(tmp_path):
@@ -115,7 +103,7 @@ def test_a_name_that_cannot_be_printed_ends_nothing(tmp_path):
     command = [sys.executable, "-m", "amtflow", "transcribe", tmp_path / "in", "-o", tmp_path / "out"]
     done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, check=False)
     assert done.returncode == 0, done.stderr
-    assert len(list((tmp_path / "out").iterdir())) == 9
+    assert len(list((tmp_path / "out").glob("[!.]*"))) == 9
 
 
 def test_bad_truth_costs_no_picture(tmp_path, caplog):
