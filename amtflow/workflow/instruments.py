@@ -1,6 +1,6 @@
 """The section `instrument`, which a file of `conf/instrument/` fills."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Annotated, Any
 
 from amtflow.core.errors import ConfigError
@@ -27,8 +27,7 @@ def instrument_of(section: Any) -> Instrument | None:
         return None
     if not isinstance(section, dict):
         raise ConfigError("instrument is a section. Choose one with instrument=NAME.")
-    defaults = {**asdict(Instrument()), "clefs": [], "strings": []}
-    del defaults["name"]
+    defaults = {key: getattr(Instrument(), key) for key in _SETTINGS if key != "name"} | {"clefs": [], "strings": []}
     values = check_settings("instrument", defaults | section, _SETTINGS)
     values.update(clefs=tuple(values["clefs"]), strings=tuple(map(_pitch, values["strings"])))
     instrument = Instrument(**values)

@@ -18,7 +18,6 @@ from amtflow.export.files import FORMATS
 from amtflow.io.atomic import atomic_path
 from amtflow.io.audio.opening import AUDIO_SUFFIXES, open_audio
 from amtflow.io.audio.raw_pcm import RAW_SUFFIXES, is_raw_pcm, open_raw_pcm
-from amtflow.io.own_results import stamp
 from amtflow.models.loading import completed, given_model, read_model
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.framing import Framing
@@ -198,16 +197,6 @@ class Pipeline:
         if self.notate and piece.score is None and any(FORMATS[name].needs_score for name in formats):
             return replace(piece, score=self.notate(piece.notes))
         return piece
-
-    def save(self, piece: Piece, paths: dict[str, Path], source: Path | None) -> None:
-        """Write the results of `source`, and stamp those beside a recording, so that they may be replaced later."""
-        piece, written = self.notated(piece, paths), []
-        try:
-            for name, path in paths.items():
-                self.write(piece, {name: path})
-                written.append(path)
-        finally:
-            stamp(written, source)
 
     def write(self, piece: Piece, paths: dict[str, Path]) -> None:
         """Write each format to its path, making the score first if one of them shows it."""
