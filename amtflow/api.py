@@ -16,6 +16,7 @@ from amtflow.io.audio.opening import audio_from_array
 from amtflow.io.own_results import check_replaceable
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.pipeline import Pipeline
+from amtflow.workflow.saving import save
 from amtflow.workflow.transcriber import Transcriber
 
 __all__ = ["AmtflowError", "ConfigError", "InputError", "Notes", "Transcription", "transcribe"]
@@ -52,7 +53,7 @@ class Transcription:
     def save(self, path: str | PathLike[str]) -> None:
         """Write the format that the suffix names, such as `.mid`, `.csv` or `.musicxml`.
 
-        A file of the same stem as a recording beside it is replaced only if it is an unedited result of amtflow.
+        A file at `path` that is not an unedited result of amtflow is first kept under another name, with a warning.
         """
         target = Path(path)
         name = target.suffix.lower().removeprefix(".")
@@ -61,7 +62,7 @@ class Transcription:
         check_replaceable(target, self._source, remedy="Give another name, or move it away.")
         if FORMATS[name].needs_score:
             self.notate()
-        self._pipeline.save(self._piece, {name: target}, self._source)
+        save(self._pipeline, self._piece, {name: target})
 
 
 def transcribe(
