@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from amtflow.cli.arguments import add_output, parse_formats, split_words
+from amtflow.cli.arguments import add_model, add_output, parse_formats, split_words
 from amtflow.cli.batch import listed, output_paths
 from amtflow.core.errors import ConfigError, describe
 from amtflow.core.piece import Piece
@@ -25,6 +25,7 @@ from amtflow.io.folders import find_files
 from amtflow.io.midi.grid import read_midi_with_grid
 from amtflow.io.midi.reading import MIDI_SUFFIXES
 from amtflow.io.notes import holds_midi, read_notes
+from amtflow.models.loading import given_model
 from amtflow.notate.summary import summary
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline
@@ -35,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "words", nargs="+", metavar="MIDI|KEY=VALUE", help="MIDI files, note tables or folders of MIDI, and overrides"
     )
+    add_model(parser)
     add_output(parser, ["musicxml"])
 
 
@@ -42,7 +44,7 @@ def main(arguments: argparse.Namespace) -> int:
     paths, overrides = split_words(arguments.words)
     formats = parse_formats(arguments.formats)
     check_formats(formats, has_audio=False)
-    pipeline = Pipeline.of(compose_config(overrides))
+    pipeline = Pipeline.of(compose_config(overrides)).using(given_model(arguments.model))
     inputs = [found for path in paths for found in (find_files(path, MIDI_SUFFIXES) if path.is_dir() else [path])]
     if not inputs:
         raise ConfigError("no MIDI files were given. Name some, or a folder that holds some.")
