@@ -1,11 +1,15 @@
 """What is playing, as far as a score or a MIDI file shows it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from amtflow.core.value import Value
 
 Clef = Literal["treble", "bass", "alto", "tenor", "treble_8", "bass_8"]  # those with an 8 sound an octave lower
+
+_STRAY_SHARE = 0.02  # of transcribed notes: so few below an instrument's usual size are taken for mistakes
 
 
 class ClefSign(NamedTuple):
@@ -37,3 +41,24 @@ class Instrument(Value):
     lowest: int = 0
     highest: int = 127
     strings: tuple[int, ...] = ()  # the open strings, as a player names them (E A D G B E), if it reads tablature
+    capo: int = 0  # the fret from which tablature and chord shapes count
+    monophonic: bool = False  # whether it plays one note at a time
+    sizes: "tuple[Instrument, ...]" = ()  # and tunings: the usual one, and then ever lower ones
+
+    def sized(self, pitch: np.ndarray, confidence: np.ndarray) -> "Instrument":
+        """Return it in the first of its sizes that reaches down to these notes, but for a few unsure ones.
+
+        It stays as it is if it has been given other strings, clefs or another transposition than the usual size has.
+        """
+        if not self.sizes or self != self.in_size(self.sizes[0]):
+            return self
+        for size in self.sizes:
+            below = pitch < min(size.strings, default=size.lowest)
+            if below.sum() <= _STRAY_SHARE * len(pitch) and (confidence[below] < 1).all():
+                return self.in_size(size)
+        return self
+
+    def in_size(self, size: "Instrument") -> "Instrument":
+        """A name of the user's own is kept."""
+        name = size.name if self.name == self.sizes[0].name else self.name
+        return replace(self, name=name, clefs=size.clefs, transposition=size.transposition, strings=size.strings)

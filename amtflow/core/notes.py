@@ -167,18 +167,20 @@ class Notes(Value):
         return self.tracks.part if self.tracks else np.zeros(len(self), int)
 
     def parts(self) -> "list[tuple[np.ndarray, Notes]]":
-        """Return each player's rows, and their notes with that player's instrument, pedal and lyrics."""
+        """Return each player's rows, and their notes with that player's pedal, lyrics and size of instrument."""
         tracks = self.tracks
         if tracks is None or self.instrument:
-            return [
-                (np.arange(len(self)), self if tracks and len(tracks.instruments) == 1 else replace(self, tracks=None))
-            ]
+            whole = self if tracks and len(tracks.instruments) == 1 else replace(self, tracks=None)
+            return [(np.arange(len(self)), whole._played_on(self.instrument))]
         players = []
         for index, (instrument, pedal) in enumerate(zip(tracks.instruments, tracks.pedals, strict=True)):
             if len(rows := np.flatnonzero(tracks.part == index)):
-                lyrics = tuple(lyric for lyric in self.lyrics if lyric.part == index)
-                players.append((rows, replace(self[rows], instrument=instrument, pedal=pedal, lyrics=lyrics)))
+                lyrics = tuple(syllable for syllable in self.lyrics if syllable.part == index)
+                players.append((rows, replace(self[rows], pedal=pedal, lyrics=lyrics)._played_on(instrument)))
         return players
+
+    def _played_on(self, instrument: Instrument | None) -> "Notes":
+        return replace(self, instrument=instrument and instrument.sized(self.pitch, self.confidence))
 
     def next_onset(self) -> np.ndarray:
         """Return when each note's key is next struck in its part, or infinity."""

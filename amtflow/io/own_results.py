@@ -102,8 +102,3 @@ def _content_hash(path: Path) -> bytes:
             with path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest().encode()
     return b""
-
-
-def stamp(results: list[Path], _source: Path | None) -> None:
-    for path in results:
-        adopt(path)
