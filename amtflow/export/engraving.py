@@ -25,6 +25,7 @@ _OPTIONS = {
     "justificationBracketGroup": 0.3,
     "justificationStaff": 0.3,
     "minLastJustification": 0.5,
+    "shrinkToFit": True,  # a system that is taller than its page would lose its lower staves
     "spacingBracketGroup": 8,
     "spacingStaff": 8,
     "spacingSystem": 10,
@@ -34,7 +35,7 @@ _OPTIONS = {
 }
 
 
-def engrave(piece: Piece, *, tablature: bool, **options: Any) -> verovio.toolkit:
+def engrave(piece: Piece, *, tablature: bool, ids: bool = False, **options: Any) -> verovio.toolkit:
     """Return a toolkit that holds the piece's score, laid out with these Verovio options."""
     assert piece.score
     verovio.enableLog(verovio.LOG_OFF)
@@ -42,9 +43,12 @@ def engrave(piece: Piece, *, tablature: bool, **options: Any) -> verovio.toolkit
     # Only the thread that first imported Verovio knows where its fonts are.
     toolkit.setResourcePath(str(FONTS))
     toolkit.setOptions(_OPTIONS | options)
-    text = mended_musicxml(musicxml_text(piece.score, piece.title, tablature=tablature))
+    text = mended_musicxml(
+        musicxml_text(piece.score, piece.title, composer=piece.composer, tablature=tablature, ids=ids)
+    )
     loaded = toolkit.loadData(text)
-    if loaded and any(part.instrument.transposition % 12 or part.instrument.strings for part in piece.score.parts):
+    special = any(part.instrument.transposition % 12 or part.instrument.strings for part in piece.score.parts)
+    if loaded and (special or piece.composer):
         loaded = toolkit.loadData(mended_mei(toolkit.getMEI(), list(written_parts(piece.score, tablature=tablature))))
     if not loaded:
         raise InputError(f"{piece.title}: Verovio could not engrave the score. Try --formats musicxml or ly.")

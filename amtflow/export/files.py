@@ -19,16 +19,18 @@ class Format:
     settings: tuple[str, ...] = ()
     needs_score: bool = False
     needs_audio: bool = False
+    has_parts: bool = False  # whether `export.parts` writes it for each player too
 
 
 FORMATS = {
     "mid": Format("midi.write_midi", ("pitch_bends",)),
     "csv": Format("note_table.write_note_table"),
-    "musicxml": Format("musicxml.write_musicxml", ("tablature",), needs_score=True),
-    "ly": Format("lilypond.write_lilypond", ("paper", "tablature"), needs_score=True),
-    "pdf": Format("pdf.write_pdf", ("paper", "tablature", "engraver"), needs_score=True),
-    "svg": Format("engraving.write_svg", ("paper", "tablature"), needs_score=True),
-    "tex": Format("musixtex.write_musixtex", needs_score=True),
+    "musicxml": Format("musicxml.write_musicxml", ("tablature",), needs_score=True, has_parts=True),
+    "ly": Format("lilypond.write_lilypond", ("paper", "tablature"), needs_score=True, has_parts=True),
+    "pdf": Format("pdf.write_pdf", ("paper", "tablature", "engraver"), needs_score=True, has_parts=True),
+    "svg": Format("engraving.write_svg", ("paper", "tablature"), needs_score=True, has_parts=True),
+    "tex": Format("musixtex.write_musixtex", needs_score=True, has_parts=True),
+    "abc": Format("abc.write_abc", needs_score=True, has_parts=True),
     "html": Format("page.write_page", ("tablature",), needs_score=True),
     "png": Format("piano_roll.write_piano_roll"),
     "wav": Format("synthesis.write_comparison", needs_audio=True),
@@ -61,11 +63,18 @@ def files(
     pitch_bends: bool,
     tablature: bool = True,
     engraver: Literal["verovio", "lilypond"] = "verovio",
+    composer: str | None = None,
+    parts: bool = False,
 ) -> None:
-    """Write the piece to `path` in the format `name`."""
+    """Write the piece to `path` in the format `name`. The caller reads `parts`, and asks for each part's file."""
     check_formats([name], has_audio=piece.audio is not None)
     settings = {"paper": paper, "pitch_bends": pitch_bends, "tablature": tablature, "engraver": engraver}
-    module, function = FORMATS[name].writer.split(".")
+    module, _, function = FORMATS[name].writer.rpartition(".")
     write = getattr(import_module(f"{__package__}.{module}"), function)
-    title = (title or piece.title).encode(errors="replace").decode()  # a file's name may hold bytes that are not text
-    write(replace(piece, title=title), path, **{key: settings[key] for key in FORMATS[name].settings})
+    piece = replace(piece, title=_as_text(title or piece.title), composer=_as_text(composer or piece.composer))
+    write(piece, path, **{key: settings[key] for key in FORMATS[name].settings})
+
+
+def _as_text(name: str) -> str:
+    """A file's name, or an argument, may hold bytes that are not text."""
+    return name.encode(errors="replace").decode()

@@ -1,55 +1,55 @@
 """MusicXML 4.0: the document, its parts and their bars. `musicxml_notes` and `musicxml_marks` fill the bars."""
 
 import math
-import re
 from collections.abc import Iterator
 from fractions import Fraction
-from html import escape
 from pathlib import Path
 
 from amtflow.core.instrument import CLEF_SIGNS, Clef
 from amtflow.core.piece import Piece
 from amtflow.core.score import Bar, Score, Staff
 from amtflow.export import musicxml_marks as marks
-from amtflow.export.musicxml_notes import chord_notes
+from amtflow.export.musicxml_notes import Place, chord_notes, xml_text
 from amtflow.export.written_parts import WrittenPart, plainly_spelled, swing_words, written_parts
 
 _VOICES_PER_STAFF = 4
 _CHANNELS = [channel for channel in range(1, 17) if channel != 10]  # the tenth plays drums
-_NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_musicxml(piece: Piece, path: Path, *, tablature: bool = True) -> None:
     assert piece.score
-    path.write_text(musicxml_text(piece.score, piece.title, tablature=tablature), encoding="utf-8")
+    text = musicxml_text(piece.score, piece.title, composer=piece.composer, tablature=tablature)
+    path.write_text(text, encoding="utf-8")
 
 
-def musicxml_text(score: Score, title: str, *, tablature: bool = True) -> str:
+def musicxml_text(score: Score, title: str, *, composer: str = "", tablature: bool = True, ids: bool = False) -> str:
+    """With `ids`, each note has one, by which `chord_id` finds it in an engraving."""
     parts = list(written_parts(score, tablature=tablature))
-    starts = [
-        mark.start for bar in score.bars for each in (bar.dynamics, bar.pedal, bar.chord_symbols) for mark in each
-    ]
+    starts = [mark.start for bar in score.bars for mark in (*bar.dynamics, *bar.pedal, *bar.chord_symbols, *bar.words)]
     divisions = math.lcm(*{length.denominator for length in (*(chord.length for *_, chord in score.chords()), *starts)})
+    creator = f'<creator type="composer">{xml_text(composer)}</creator>' if composer else ""
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN"'
         ' "http://www.musicxml.org/dtds/partwise.dtd">',
         '<score-partwise version="4.0">',
-        f"<work><work-title>{_text(title)}</work-title></work>",
-        "<identification><encoding><software>amtflow</software>",
+        f"<work><work-title>{xml_text(title)}</work-title></work>",
+        f"<identification>{creator}<encoding><software>amtflow</software>",
         *(f'<supports element="{element}" type="yes"/>' for element in ("accidental", "beam")),
         "</encoding></identification>",
         "<part-list>",
         *_part_list(parts),
         "</part-list>",
     ]
-    for number, part in enumerate(parts, 1):
-        lines += [f'<part id="P{number}">', *_PartWriter(part, divisions).lines(score.bar_numbers()), "</part>"]
+    for index, part in enumerate(parts):
+        writer = _PartWriter(part, divisions, index if ids else None)
+        lines += [f'<part id="P{index + 1}">', *writer.lines(score.bar_numbers()), "</part>"]
     return "\n".join([*lines, "</score-partwise>", ""])
 
 
-def _text(text: str) -> str:
-    return escape(_NOT_IN_XML.sub(" ", text))
+def chord_id(part: int, staff: int, voice: int, start: Fraction) -> str:
+    """Its heads add `h0`, `h1` and so on, and its grace notes `g0`. Tablature is its part's last staff."""
+    return f"n{part}-{staff}-{voice}-{start.numerator}-{start.denominator}"
 
 
 def _part_list(parts: list[WrittenPart]) -> Iterator[str]:
@@ -59,7 +59,7 @@ def _part_list(parts: list[WrittenPart]) -> Iterator[str]:
         yield '<part-group type="start"><group-symbol>bracket</group-symbol>'
         yield "<group-barline>yes</group-barline></part-group>"
     for index, part in enumerate(parts):
-        name, number = _text(part.instrument.name), index + 1
+        name, number = xml_text(part.instrument.name), index + 1
         shown = "" if part.named else ' print-object="no"'
         yield f'<score-part id="P{number}"><part-name{shown}>{name}</part-name>'
         yield f'<score-instrument id="I{number}"><instrument-name>{name}</instrument-name></score-instrument>'
@@ -72,8 +72,8 @@ def _part_list(parts: list[WrittenPart]) -> Iterator[str]:
 
 
 class _PartWriter:
-    def __init__(self, part: WrittenPart, divisions: int) -> None:
-        self.part, self.divisions = part, divisions
+    def __init__(self, part: WrittenPart, divisions: int, id_number: int | None) -> None:
+        self.part, self.divisions, self.id_number, self.sung = part, divisions, id_number, part.sung
 
     def lines(self, numbers: list[int]) -> Iterator[str]:
         bars = self.part.bars
@@ -117,12 +117,12 @@ class _PartWriter:
             if not before or staff.clef != before.staves[number - 1].last_clef:
                 yield _clef(staff.clef, number)
         if not before and part.tablature:
-            yield from _tuning(part.instrument.strings, len(bar.staves) + 1)
+            yield from _tuning(part, len(bar.staves) + 1)
         if part.instrument.transposition and (not before or part.steps[index] != part.steps[index - 1]):
             yield _transpose(-part.steps[index], -part.instrument.transposition)
 
     def staff(self, index: int, before: Bar | None, bar: Bar, after: Bar | None) -> Iterator[str]:
-        staff, own = bar.staves[index], marks.of_staff(bar, index)
+        staff, own = bar.staves[index], marks.of_staff(bar, index, sung=self.sung)
         if self.part.tuning and not before:
             own.insert(0, marks.tuning(self.part.tuning))
         was, will_be = (other.staves[index].ottava if other else 0 for other in (before, after))
@@ -146,7 +146,11 @@ class _PartWriter:
                     mark = own.pop(0)
                     yield marks.placed(mark, index, self.ticks(mark.start - chord.start))
                 number, fret = index * _VOICES_PER_STAFF + voice.number, self.part.fret if fretted else None
-                yield from chord_notes(chord, self.ticks(chord.length), number, index + 1, fret)
+                name = ""
+                if self.id_number is not None:
+                    name = chord_id(self.id_number, index, voice.number, bar.start + chord.start)
+                place = Place(number, index + 1, below=voice.number % 2 == 0, name=name)
+                yield from chord_notes(chord, self.ticks(chord.length), place, fret)
 
 
 def _clef(clef: Clef, staff: int) -> str:
@@ -155,14 +159,16 @@ def _clef(clef: Clef, staff: int) -> str:
     return f'<clef number="{staff}"><sign>{letter}</sign><line>{line}</line>{change}</clef>'
 
 
-def _tuning(strings: tuple[int, ...], staff: int) -> Iterator[str]:
+def _tuning(part: WrittenPart, staff: int) -> Iterator[str]:
+    """The part's <transpose> holds for this staff too, so the strings are given at written pitch."""
+    strings = part.open_strings
     yield f'<clef number="{staff}"><sign>TAB</sign><line>5</line></clef>'
     yield f'<staff-details number="{staff}"><staff-lines>{len(strings)}</staff-lines>'
     for line, head in enumerate(map(plainly_spelled, strings), 1):
         sign = f"<tuning-alter>{head.alter}</tuning-alter>" if head.alter else ""
         octave = f"<tuning-octave>{max(head.octave, 0)}</tuning-octave>"
         yield f'<staff-tuning line="{line}"><tuning-step>{head.letter}</tuning-step>{sign}{octave}</staff-tuning>'
-    yield "</staff-details>"
+    yield f"<capo>{part.capo}</capo>" * bool(part.capo) + "</staff-details>"
 
 
 def _transpose(steps: int, semitones: int) -> str:

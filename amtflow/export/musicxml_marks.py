@@ -1,10 +1,10 @@
-"""What MusicXML sets above and below the staves: tempo, swing, chord symbols, dynamics, pedal and octave signs."""
+"""What MusicXML sets above and below the staves: tempo, words, chord symbols, dynamics, pedal and octave signs."""
 
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from amtflow.core.score import CHORD_KINDS, Bar, ChordSymbol, PedalMark, TempoMark, spelled
-from amtflow.export.musicxml_notes import TYPES
+from amtflow.core.score import CHORD_KINDS, Bar, ChordSymbol, PedalMark, TempoMark, Words, spelled
+from amtflow.export.musicxml_notes import TYPES, xml_text
 
 _FEELS = {
     "Swing": "<swing><first>2</first><second>1</second><swing-type>eighth</swing-type></swing>",
@@ -15,16 +15,24 @@ _FEELS = {
 
 class Mark(NamedTuple):
     start: Fraction
-    xml: str  # in which {staff} stands for the staff's number
+    xml: str  # in which <> stands for the staff's number
     place: Literal["above", "below", "harmony"] = "below"
     by_offset: bool = False
 
 
-def of_staff(bar: Bar, staff: int) -> list[Mark]:
+def of_staff(bar: Bar, staff: int, *, sung: bool) -> list[Mark]:
     marks = []
+    if staff == 0 and bar.rehearsal:
+        marks.append(
+            Mark(Fraction(0), f'<rehearsal enclosure="rectangle">{xml_text(bar.rehearsal)}</rehearsal>', "above")
+        )
     if staff == 0:
         marks += [Mark(symbol.start, _harmony(symbol), "harmony") for symbol in bar.chord_symbols]
-        marks += [Mark(dynamic.start, f"<dynamics><{dynamic.mark}/></dynamics>") for dynamic in bar.dynamics]
+        marks += [Mark(words.start, _words(words), "above") for words in bar.words]
+        marks += [
+            Mark(dynamic.start, f"<dynamics><{dynamic.mark}/></dynamics>", "above" if sung else "below")
+            for dynamic in bar.dynamics
+        ]
     if staff == len(bar.staves) - 1 and bar.pedal:
         starts = {chord.start for voice in bar.staves[staff].voices for chord in voice.chords}
         marks += [mark for each in bar.pedal for mark in _pedal(each, on_chord=each.start in starts)]
@@ -33,7 +41,7 @@ def of_staff(bar: Bar, staff: int) -> list[Mark]:
 
 def octave_shift(ottava: int, *, stop: bool = False) -> Mark:
     kind = "stop" if stop else "down" if ottava > 0 else "up"
-    xml = f'<octave-shift type="{kind}" size="8" number="{{staff}}"/>'
+    xml = f'<octave-shift type="{kind}" size="8" number="<>"/>'
     return Mark(Fraction(0), xml, "above" if ottava > 0 else "below")
 
 
@@ -46,7 +54,8 @@ def placed(mark: Mark, staff: int, ticks: int) -> str:
     offset, number = f"<offset>{ticks}</offset>" if ticks else "", f"<staff>{staff + 1}</staff>"
     if mark.place == "harmony":
         return f"<harmony>{mark.xml}{offset}</harmony>"
-    opening = f'<direction placement="{mark.place}"><direction-type>{mark.xml.format(staff=staff + 1)}</direction-type>'
+    xml = mark.xml.replace("<>", str(staff + 1))
+    opening = f'<direction placement="{mark.place}"><direction-type>{xml}</direction-type>'
     if mark.by_offset or not ticks:
         return f"{opening}{offset}{number}</direction>"
     duration = f"<duration>{ticks}</duration>"
@@ -63,6 +72,10 @@ def heading(tempo: TempoMark | None, feel: str) -> str:
     shown = "".join(f"<direction-type>{kind}</direction-type>" for kind in kinds)
     sound = f"<sound{speed}>{_FEELS[feel]}</sound>" if feel else f"<sound{speed}/>"
     return f'<direction placement="above">{shown}<staff>1</staff>{sound}</direction>' if kinds else ""
+
+
+def _words(words: Words) -> str:
+    return f'<words font-style="{"italic" if words.part is None else "normal"}">{xml_text(words.text)}</words>'
 
 
 def _harmony(symbol: ChordSymbol) -> str:

@@ -3,7 +3,7 @@
 MusiXTeX lays nothing out by itself. So a bar is cut into columns, one for each moment at which something starts. A
 column draws its chords without moving on, and then takes a width that grows with the time until the next.
 Heights count lines and spaces from a staff's bottom line. Octave signs, arpeggios, tablature and the clefs within a
-bar are left out.
+bar are left out, and a tremolo is marked by a word.
 """
 
 import itertools
@@ -24,6 +24,13 @@ _MIDDLE_LINE = 4
 _ACCIDENTALS = {-2: "dfl", -1: "fl", 0: "na", 1: "sh", 2: "dsh"}
 _RESTS = {8: "PAuse", 4: "pause", 2: "hpause", 1: "qp", 0.5: "ds", 0.25: "qs", 0.125: "hs"}
 _PEDAL = {"down": r"\sPed", "change": r"\loff\sDep\sPed", "up": r"\sDep", "freely": r"\it con Ped."}
+_ORNAMENTS = {
+    "trill": r"\zchar{%d}{\it tr}",
+    "mordent": r"\mordent{%d}",
+    "inverted-mordent": r"\shake{%d}",
+    "turn": r"\turn{%d}",
+    "inverted-turn": r"\backturn{%d}",
+}
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
 _MOST_BEAMS = 5
 _MOST_TIES = 60
@@ -35,10 +42,10 @@ _Columns = dict[tuple[Fraction, int], dict[int, str]]  # by start and grace note
 
 def write_musixtex(piece: Piece, path: Path) -> None:
     assert piece.score
-    path.write_text("\n".join(_lines(piece.score, piece.title)) + "\n", encoding="ascii")
+    path.write_text("\n".join(_lines(piece.score, piece.title, piece.composer)) + "\n", encoding="ascii")
 
 
-def _lines(score: Score, title: str) -> Iterator[str]:
+def _lines(score: Score, title: str, composer: str) -> Iterator[str]:
     parts = list(written_parts(score, tablature=False))[::-1]  # MusiXTeX counts its instruments from the bottom
     if score.staff_count > _MOST_STAVES:
         raise InputError(
@@ -58,6 +65,8 @@ def _lines(score: Score, title: str) -> Iterator[str]:
     yield rf"\systemnumbers\startbarno={int(not score.has_pickup)}"
     yield r"\font\titlefont=cmbx12 at 16pt\font\signfont=cmtt12 at 16pt"
     yield rf"\centerline{{\titlefont {_text(title)}}}\bigskip"
+    if composer:
+        yield rf"\rightline{{{_text(composer)}}}\medskip"
     ties: dict[tuple[int, int, int], int] = {}
     before: tuple[Bar, ...] = ()
     for bars in zip(*(part.bars for part in parts), strict=True):
@@ -114,13 +123,14 @@ def _bar(parts: tuple[Bar, ...], feel: str, ties: dict[tuple[int, int, int], int
     for chord, writer in sorted(chords, key=lambda pair: (pair[0].start, -pair[1].staff)):
         for place, head in enumerate(chord.graces, -len(chord.graces)):
             columns[chord.start, place][writer.staff] += writer.grace(head)
-        columns[chord.start, 0][writer.staff] += writer.chord(chord)
+        columns[chord.start, 0][writer.staff] += writer.chord(chord) + writer.signs(chord)
     signed = {chord.start for chord, _ in chords if any(head.accidental for head in chord.heads)}
     for (start, place), (end, _) in itertools.pairwise([*sorted({*columns, (Fraction(0), 0)}), (bar.length, 0)]):
         room = r"\qsk" * (start in signed and not place)
         staves = [rf"{room}{columns[start, place][staff]}\sk" for staff in range(len(bar.staves))]
         column = "&".join("|".join(staves[low:high][::-1]) for low, high in reversed(list(itertools.pairwise(tops))))
-        yield rf"\vnotes{max(2.2, 4.4 * float(end - start) ** 0.5):.2f}\elemskip{column}\en"
+        letters = max((len(c.lyric.text) for c, _ in chords if c.lyric and (c.start, 0) == (start, place)), default=0)
+        yield rf"\vnotes{max(2.2, 4.4 * float(end - start) ** 0.5, 1.1 * letters + 1):.2f}\elemskip{column}\en"
 
 
 def _marks(bar: Bar, feel: str) -> Iterator[tuple[Fraction, int, str]]:
@@ -128,13 +138,19 @@ def _marks(bar: Bar, feel: str) -> Iterator[tuple[Fraction, int, str]]:
     if tempo := bar.tempo:
         note = rf"\{_stemmed(tempo.value)}u" + "p" * tempo.dots
         heading += rf"\metron{{{note}}}{{{tempo.per_minute}}}"
-    if heading:
-        yield Fraction(0), 0, rf"\zchar{{{20 if bar.chord_symbols else 17}}}{{{heading}}}"
+    if bar.rehearsal:
+        heading = rf"\boxit{{\bf {_text(bar.rehearsal)}}}\ \ {heading}"
+    texts = defaultdict(str, {Fraction(0): heading} if heading else {})
+    for words in bar.words:
+        texts[words.start] += rf"{{\{'it' if words.part is None else 'rm'}\ \ {_text(words.text)}}}"
+    for start, text in texts.items():
+        yield start, 0, rf"\zchar{{{21 if bar.chord_symbols else 17}}}{{{text}}}"
     for symbol in bar.chord_symbols:
         name = str(symbol).replace("#", r"$\sharp$").replace("b", r"$\flat$")
-        yield symbol.start, 0, rf"\zchar{{14}}{{\rm {name}}}"
+        yield symbol.start, 0, rf"\zchar{{16}}{{\rm {name}}}"
+    sung = any(chord.lyric for voice in bar.staves[0].voices for chord in voice.chords)
     for dynamic in bar.dynamics:
-        yield dynamic.start, 0, rf"\zchar{{-9}}{{\ppff {dynamic.mark}}}"
+        yield dynamic.start, 0, rf"\zchar{{{11 if sung else -9}}}{{\ppff {dynamic.mark}}}"
     for mark in bar.pedal:
         yield mark.start, len(bar.staves) - 1, rf"\zchar{{-11}}{{{_PEDAL[mark.action]}}}"
 
@@ -183,6 +199,23 @@ class _VoiceWriter:
             text += rf"\z{shape if chord.value >= 4 else _stemmed(chord.value) + side}{{{root}}}"
         text += rf"\{'l' if self.up else 'u'}pz{{{root}}}" * chord.staccato
         return text + self._tuplet(chord, heights[-1] + 9 if self.up else heights[0] - 11)
+
+    def signs(self, chord: Chord) -> str:
+        """Return the syllable, and what is stacked over the chord and its stem."""
+        heights = [head.step - self.bottom for head in chord.heads] or [_MIDDLE_LINE]
+        text, top = "", max(10, heights[-1] + (9 if self.up and chord.heads else 3))
+        if lyric := chord.lyric:
+            text += rf"\zchar{{-9}}{{\rm {_text(lyric.text)}{'-' * (lyric.syllabic in ('begin', 'middle'))}}}"
+        if chord.tremolo and chord.tremolo.kind != "stop":
+            text, top = text + rf"\zchar{{{top}}}{{\it trem.}}", top + 4
+        if chord.ornament:
+            signs = "".join(rf"\small{_ACCIDENTALS[h.alter]}{{{top + 6}}}" for h in chord.neighbours if h.accidental)
+            text, top = text + _ORNAMENTS[chord.ornament] % top + (rf"\roff{{{signs}}}" if signs else ""), top + 4
+        if chord.fermata and self.voice.number % 2:
+            text += rf"\fermataup{{{top - 2}}}"
+        elif chord.fermata:
+            text += rf"\fermatadown{{{min(0, heights[0] - 7)}}}"
+        return text
 
     def _open_beams(self, chord: Chord) -> str:
         """Choose the stem's direction, which is one for a whole beam, and begin the beams that begin here."""

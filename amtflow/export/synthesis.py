@@ -1,10 +1,10 @@
 """Notes made audible beside their recording, with a small FM electric piano that needs no SoundFont."""
 
+import wave
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
 from amtflow.core.notes import Note, Notes
 from amtflow.core.piece import Piece
@@ -21,9 +21,11 @@ def write_comparison(piece: Piece, path: Path) -> None:
     """Write a WAV file with the recording on the left and the transcription on the right."""
     assert piece.audio
     rate = int(np.clip(piece.audio.sample_rate, *_WAV_RATES))
-    with soundfile.SoundFile(path, "w", rate, 2, "PCM_16", format="WAV") as file:
+    # Python's own writer, since libsndfile does not say why a write failed, as on a full disk.
+    with path.open("wb") as file, wave.open(file, "wb") as sound:
+        sound.setparams((2, 2, rate, 0, "NONE", ""))
         for block in comparison(piece, rate):
-            file.write(block)
+            sound.writeframesraw(np.rint(block * 32767).astype(np.int16).tobytes())
 
 
 def comparison(piece: Piece, rate: int) -> Iterator[np.ndarray]:

@@ -13,6 +13,7 @@ _PEDAL_CHANGE = re.compile(r'(<direction [^>]*><direction-type><pedal type=")cha
 _WORDS_BEFORE_TEMPO = re.compile(
     r"<direction-type><words[^>]*>(\w+) </words></direction-type>(<direction-type>.*?\d+)(?=</per)"
 )
+_MORDENT_ACCIDENTAL = re.compile(r"(?<=mordent/>\n)(<accidental-mark.*?</accidental-mark>)(.*?</ornaments>)")
 _MEI = "{http://www.music-encoding.org/ns/mei}"
 FONTS = Path(verovio.__file__).with_name("data")
 _MUSIC_TEXT = re.compile(r'<tspan font-family="Leipzig" font-size="(\d+)px">([^<]+)</tspan>')
@@ -28,14 +29,19 @@ _OTHER_TEMPO = re.compile(
 
 
 def mended_musicxml(text: str) -> str:
-    """Verovio ends a pedal line for good at a change, but draws a release and a new press. It prints a b as a b."""
+    """Verovio ends a pedal line for good at a change, but draws a release and a new press. It prints a b as a b,
+    and looks for a mordent's accidental outside the ornaments."""
+    text = _MORDENT_ACCIDENTAL.sub(r"\2\1", text)
     text = text.replace('b5">half-diminished', '♭5">half-diminished')
     return _WORDS_BEFORE_TEMPO.sub("\\2\xa0\xa0\\1", _PEDAL_CHANGE.sub(r"\1stop\2\1start\2", text))
 
 
 def mended_mei(mei: str, parts: list[WrittenPart]) -> str:
-    """Verovio's import gives every part the top one's changes of key, and tablature a brace."""
+    """Verovio's import gives every part the top one's changes of key, tablature a brace, and the composer no line."""
     root = ElementTree.fromstring(mei)
+    for title in root.iter(f"{_MEI}titleStmt"):
+        for person in title.findall(f"{_MEI}respStmt/{_MEI}persName"):
+            ElementTree.SubElement(title, f"{_MEI}composer").text = person.text
     for group in root.iter(f"{_MEI}staffGrp"):
         if any(staff.get("notationtype", "").startswith("tab") for staff in group.findall(f"{_MEI}staffDef")):
             for symbol in group.findall(f"{_MEI}grpSym"):

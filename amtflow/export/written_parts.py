@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from amtflow.core.instrument import Instrument
-from amtflow.core.score import SEMITONES, Bar, Chord, ChordSymbol, Head, Part, Score, Staff, spelled
+from amtflow.core.score import SEMITONES, Bar, Chord, ChordSymbol, Head, Part, Score, Staff, Words, spelled
 
 _USUAL_TUNINGS = (40, 45, 50, 55, 59, 64), (28, 33, 38, 43), (67, 60, 64, 69)  # guitar, bass and ukulele
 _STRING_NAMES = "C", "D♭", "D", "E♭", "E", "F", "G♭", "G", "A♭", "A", "B♭", "B"
+_SUGGESTED = Words(Fraction(0), "Suggested chords", 0)
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,17 @@ class WrittenPart:
     bars: tuple[Bar, ...]
     steps: tuple[int, ...]  # for each bar, the lines and spaces by which it is written above its sound
     tablature: tuple[Staff, ...] = ()  # for each bar, the notes that have a string
+    capo: int = 0
+
+    @property
+    def open_strings(self) -> tuple[int, ...]:
+        """Without the capo, and at written pitch like the notes on them."""
+        return tuple(pitch + self.instrument.transposition for pitch in self.instrument.strings)
+
+    @property
+    def sung(self) -> bool:
+        """Whether it has lyrics, which send its dynamics above the staff."""
+        return any(chord.lyric for bar in self.bars for voice in bar.staves[0].voices for chord in voice.chords)
 
     @property
     def tuning(self) -> str:
@@ -28,22 +41,25 @@ class WrittenPart:
         return " ".join(_STRING_NAMES[pitch % 12] for pitch in self.instrument.strings)
 
     def fret(self, head: Head) -> int:
-        return head.pitch - self.instrument.transposition - self.instrument.strings[-head.string]
+        return head.pitch - self.open_strings[-head.string] - self.capo
 
 
 def written_parts(score: Score, *, tablature: bool) -> Iterator[WrittenPart]:
     unnamed = Part(Instrument("Piano" if score.staff_count > 1 else "Melody"), score.staff_count)
     first = 0
+    if score.chords_suggested and any(bar.chord_symbols for bar in score.bars):
+        opening = replace(score.bars[0], words=(_SUGGESTED, *score.bars[0].words))
+        score = replace(score, bars=(opening, *score.bars[1:]))
     for index, part in enumerate(score.parts or [unnamed]):
         semitones, staves = part.instrument.transposition, slice(first, first + part.staves)
         shifts = [bar.key.transposed(semitones).fifths - bar.key.fifths for bar in score.bars]
         steps = tuple((7 * semitones - shift) // 12 for shift in shifts)
-        bars = tuple(_share(bar, index, staves) for bar in score.bars)
+        bars = tuple(share(bar, index, staves, leads=not index) for bar in score.bars)
         if semitones:
             bars = tuple(_transposed(bar, semitones, step) for bar, step in zip(bars, steps, strict=True))
         fretted = tablature and part.instrument.strings and part.staves == 1
         frets = tuple(_with_chords(bar.staves[0], _fingered) for bar in bars) if fretted else ()
-        yield WrittenPart(part.instrument, bool(score.parts), bars, steps, frets)
+        yield WrittenPart(part.instrument, bool(score.parts), bars, steps, frets, part.capo)
         first += part.staves
 
 
@@ -66,24 +82,31 @@ def plainly_spelled(pitch: int) -> Head:
     return Head(*spelled((7 * pitch + 3) % 12 - 3), pitch // 12 - 1)
 
 
-def _share(bar: Bar, part: int, staves: slice) -> Bar:
+def share(bar: Bar, part: int, staves: slice, *, leads: bool) -> Bar:
+    """Return the bar as if this part were the only one. If it `leads`, it also shows what is meant for all."""
     own = replace(
         bar,
         staves=bar.staves[staves],
-        dynamics=tuple(mark for mark in bar.dynamics if mark.part == part),
-        pedal=tuple(mark for mark in bar.pedal if mark.part == part),
+        dynamics=tuple(replace(mark, part=0) for mark in bar.dynamics if mark.part == part),
+        pedal=tuple(replace(mark, part=0) for mark in bar.pedal if mark.part == part),
+        words=(
+            *(words for words in bar.words if leads and words.part is None),
+            *(replace(words, part=0) for words in bar.words if words.part == part),
+        ),
     )
-    return replace(own, tempo=None, swing=False, chord_symbols=()) if part else own
+    return own if leads else replace(own, tempo=None, swing=False, chord_symbols=(), rehearsal="")
 
 
 def _transposed(bar: Bar, semitones: int, steps: int) -> Bar:
     fifths = 7 * semitones - 12 * steps
 
-    def head(sounding: Head) -> Head:
-        return transposed(sounding, semitones, steps)
+    def heads(sounding: tuple[Head, ...]) -> tuple[Head, ...]:
+        return tuple(transposed(head, semitones, steps) for head in sounding)
 
     def chord(sounding: Chord) -> Chord:
-        return replace(sounding, heads=tuple(map(head, sounding.heads)), graces=tuple(map(head, sounding.graces)))
+        return replace(
+            sounding, heads=heads(sounding.heads), graces=heads(sounding.graces), neighbours=heads(sounding.neighbours)
+        )
 
     def symbol(sounding: ChordSymbol) -> ChordSymbol:
         bass = None if sounding.bass is None else sounding.bass + fifths
@@ -102,8 +125,9 @@ def _fingered(chord: Chord) -> Chord:
     heads, graces = (
         tuple(replace(head, accidental=False) for head in some if head.string) for some in (chord.heads, chord.graces)
     )
+    value = chord.value / 2 if chord.tremolo and chord.tremolo.kind != "single" else chord.value
     return Chord(
-        chord.start, chord.value, chord.dots, heads, chord.tuplet, (), None, not heads, chord.whole_bar, graces=graces
+        chord.start, value, chord.dots, heads, chord.tuplet, (), None, not heads, chord.whole_bar, graces=graces
     )
 
 

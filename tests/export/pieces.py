@@ -13,14 +13,17 @@ from amtflow.core.score import (
     Dynamic,
     Head,
     Key,
+    Lyric,
     Metre,
     Part,
     PedalMark,
     Score,
     Staff,
     TempoMark,
+    Tremolo,
     Tuplet,
     Voice,
+    Words,
 )
 from tests.helpers import pipeline
 
@@ -145,6 +148,54 @@ def band():
     guitar = Instrument("Guitar & Co", 25, strings=(40, 45, 50, 55, 59, 64))
     parts = Part(Instrument("Clarinet", 71, transposition=2)), Part(guitar), Part(Instrument(), 2)
     return replace(timed(bars, 1.0), parts=parts)
+
+
+def song():
+    """A singer and a guitar with a capo: lyrics, every ornament, tremolos, fermatas, words and rehearsal marks."""
+    sharp, flat = head("G#5!"), head("Bb4!")
+    tune = [
+        [
+            chord("F5", 1, ornament="trill", neighbours=(sharp,), lyric=Lyric("Mor", "begin")),
+            chord("C5", 1, ornament="mordent", neighbours=(flat,), lyric=Lyric("ning", "end")),
+            chord("D5", 1, ornament="inverted-mordent", lyric=Lyric('<"50%">')),
+            chord("E5", 1, ornament="turn"),
+        ],
+        [chord("C5", 2, ornament="inverted-turn", lyric=Lyric("light")), chord("G4", 2, fermata=True)],
+        [chord("", 4, whole_bar=True, fermata=True)],
+        [chord("C5", 4, lyric=Lyric("ends"))],
+    ]
+
+    def fretted(name, string, value, **more):
+        return replace(chord("", value, **more), heads=(replace(head(name), string=string),))
+
+    guitar = [
+        [fretted("C3", 5, 2, tremolo=Tremolo(3)), fretted("E3", 4, 2)],
+        [fretted("C3", 5, 2, tremolo=Tremolo(2, "start")), fretted("G3", 4, 2, tremolo=Tremolo(2, "stop"))],
+        [fretted("B2", 5, 4, fermata=True)],
+        [fretted("C3", 5, 4)],
+    ]
+    guitar[1].append(chord("", 2, fermata=True))
+    zero, two = Fraction(0), Fraction(2)
+    symbols = ChordSymbol(zero, 0, "major"), ChordSymbol(two, 1, "dominant")
+    extras = [
+        {"tempo": TempoMark(Fraction(1), 0, 100), "rehearsal": "Verse {1}", "words": (Words(zero, "Capo 2", 1),)},
+        {"words": (Words(Fraction(1), "rit."),), "dynamics": (Dynamic(zero, "p"), Dynamic(zero, "f", 1))},
+        {"chord_symbols": symbols},
+        {"words": (Words(zero, "a tempo"),), "rehearsal": "B", "chord_symbols": symbols},
+    ]
+    bars = [
+        Bar(
+            Fraction(4 * n),
+            Fraction(4),
+            Metre(),
+            Key(),
+            (Staff("treble", (voice(*a),)), Staff("treble_8", (voice(*b),))),
+            **more,
+        )
+        for n, (a, b, more) in enumerate(zip(tune, guitar, extras, strict=True))
+    ]
+    parts = Part(Instrument("Voice", 53)), Part(Instrument("Guitar", 25, strings=(40, 45, 50, 55, 59, 64)), capo=2)
+    return replace(timed(bars, 1.0), parts=parts, chords_suggested=True)
 
 
 def performed(score, title=AWKWARD_TITLE):

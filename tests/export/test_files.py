@@ -1,3 +1,6 @@
+import errno
+from pathlib import Path
+
 import numpy as np
 import pytest
 import soundfile
@@ -11,7 +14,7 @@ from amtflow.core.piece import Piece
 from amtflow.core.pitch import hz_to_midi
 from amtflow.export.files import FORMATS, check_formats
 from amtflow.export.piano_roll import FALSE, MISSED, RIGHT
-from amtflow.export.synthesis import synthesize
+from amtflow.export.synthesis import synthesize, write_comparison
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline
 from tests.export.pieces import AWKWARD_TITLE, export
@@ -59,6 +62,13 @@ def test_the_comparison_has_the_recording_left_and_the_notes_right_equally_loud(
     assert np.flatnonzero(right)[[0, -1]] / rate == pytest.approx([1, 3.08], abs=0.002)
     spectrum = abs(np.fft.rfft(right, 20 * rate))[: 20 * 300]
     assert hz_to_midi(spectrum.argmax() / 20) == pytest.approx(57.3, abs=0.02)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_disk_is_the_systems_own_error():
+    with pytest.raises(OSError) as raised:
+        write_comparison(Piece("", tune(), audio=Audio.of(play(tune()), RATE)), Path("/dev/full"))
+    assert raised.value.errno == errno.ENOSPC
 
 
 def test_silence_gives_silence(tmp_path):

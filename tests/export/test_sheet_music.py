@@ -13,7 +13,7 @@ import pytest
 from lxml import etree
 
 from amtflow.io.midi.reading import read_midi
-from tests.export.pieces import AWKWARD_TITLE, band, export, melody, performed, sampler, timed
+from tests.export.pieces import AWKWARD_TITLE, band, export, melody, performed, sampler, song, timed
 
 
 def needs(*programs):
@@ -121,7 +121,7 @@ def musicxml_schema():
     return etree.XMLSchema(etree.parse(path, parser))
 
 
-@pytest.mark.parametrize("make", [sampler, band])
+@pytest.mark.parametrize("make", [sampler, band, song])
 def test_musicxml_is_valid_against_its_schema(tmp_path, make):
     schema = musicxml_schema()
     assert schema.validate(etree.parse(export(performed(make()), tmp_path / "score.musicxml"))), schema.error_log

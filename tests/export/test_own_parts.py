@@ -1,0 +1,33 @@
+"""Each player's own part."""
+
+from pathlib import Path
+
+from lxml import etree
+
+from amtflow.export.musicxml import musicxml_text
+from amtflow.export.own_parts import own_part, results
+from tests.export.pieces import band, performed, sampler, song
+from tests.export.test_sheet_music import musicxml_schema
+
+PATHS = {name: Path(f"out/take.2.{name}") for name in ("mid", "html", "pdf")}
+
+
+def test_sheet_music_gets_a_file_for_each_of_several_players():
+    def names(score, parts):
+        return [path.name for *_, path in results(performed(score), PATHS, parts=parts)][3:]
+
+    assert names(band(), True) == ["take.2.1-clarinet.pdf", "take.2.2-guitar-co.pdf", "take.2.3-piano.pdf"]
+    assert names(band(), False) == names(sampler(), True) == []
+
+
+def test_the_parts_share_out_the_notes():
+    notes = [[(n.start, n.head) for n in own_part(band(), index).notes()] for index in range(3)]
+    assert notes == [[(n.start, n.head) for n in band().notes() if n.staff in staves] for staves in ([0], [1], [2, 3])]
+
+
+def test_a_lower_part_has_its_own_marks_and_those_meant_for_all():
+    root = etree.fromstring(musicxml_text(own_part(song(), 1), "").encode())
+    assert musicxml_schema().validate(root)
+    assert root.xpath("//words/text()") == ["Suggested chords", "Capo 2", "rit.", "a tempo"]
+    assert root.xpath("//rehearsal/text() | //per-minute/text()") == ["100", "Verse {1}", "B"]
+    assert [mark.tag for mark in root.xpath("//dynamics/*")] == ["f"]
