@@ -1,7 +1,7 @@
 """One checked configuration: its steps, their model, and running them in this process."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -185,7 +185,7 @@ class Pipeline:
     def stage_settings(self, name: str) -> dict[str, Any]:
         """Return the settings outside a step's own section that change what it gives."""
         if name == "clean":  # its notes carry the instrument to the later steps
-            return vars(self.framing) | {"instrument": self.instrument and vars(self.instrument)}
+            return vars(self.framing) | {"instrument": self.instrument and asdict(self.instrument)}
         return self.framing.sound_settings if name == "analyze" else {}
 
     def reference(self, truth: Notes) -> Notes:
