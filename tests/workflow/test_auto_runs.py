@@ -10,6 +10,7 @@ from amtflow.cli.main import main
 from amtflow.core.errors import ConfigError
 from amtflow.workflow import listening
 from amtflow.workflow.report.conclusion import conclude
+from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.run.record import read_record
 from amtflow.workflow.run.request import DEMO, make_request
 from tests.helpers import RATE
@@ -19,7 +20,7 @@ from tests.workflow.corpora import computed, make_corpus, plan_of, run, run_jobs
 def test_each_recording_gets_the_notes_of_its_method_and_shares_its_cache(tmp_path, monkeypatch, capsys):
     corpus, output = make_corpus(tmp_path / "corpus", "abc"), tmp_path / "out"
     heard = {"a.wav": "melody", "b.wav": "ensemble", "c.wav": None}
-    monkeypatch.setattr(listening, "method_for", lambda audio: heard[audio.name[-5:]])
+    monkeypatch.setattr(listening, "method_for", lambda audio, _: heard[audio.name[-5:]])
     assert conclude(run(corpus, output, "method=auto").plan) == 0
     assert "no music was heard in c" in capsys.readouterr().err
     scores = table(output / "runs/method=auto/scores.csv")
@@ -50,7 +51,7 @@ def test_a_run_hears_what_transcribe_hears_and_can_be_repeated(tmp_path):
 
 def test_it_takes_no_model_and_no_changed_step(tmp_path):
     corpus, output = make_corpus(tmp_path / "corpus", ["a"]), tmp_path / "out"
-    for source in ({"train": DEMO / "notes"}, {"model": corpus / "a.csv"}):
+    for source in ({"train": DEMO / "notes"}, {"model": ASSETS / "models" / "guo.h5"}):
         with pytest.raises(ConfigError, match="belongs to one method"):
             plan_of(make_request(corpus, output, ["method=auto"], **source))
     with pytest.raises(ConfigError, match="chooses track itself"):

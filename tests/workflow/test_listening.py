@@ -99,11 +99,11 @@ def test_python_listens_only_when_asked():
     assert list(amtflow.transcribe(sung(), RATE, method="auto")) == list(transcribe(sung(), "method=melody"))
 
 
-def test_a_step_or_a_model_cannot_be_given_with_auto(tmp_path):
+def test_a_step_or_a_model_cannot_be_given_with_auto():
     with pytest.raises(ConfigError, match="chooses track itself"):
         Transcriber.of(["method=auto", "track.threshold=0.123"], None)
     with pytest.raises(ConfigError, match="belongs to one method"):
-        Transcriber.of(["method=auto"], tmp_path / "mine.h5")
+        Transcriber.of(["method=auto"], ASSETS / "models" / "guo.h5")
 
 
 def test_a_frozen_configuration_holds_its_methods_and_shares_the_rest(monkeypatch):
