@@ -8,9 +8,9 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.score import CHORD_KINDS, Metre
-from amtflow.factory.notation.printed import read_printed
 from amtflow.io.midi.grid import read_grid
 from amtflow.io.midi.reading import play_midi
+from amtflow.io.scores.musicxml import read_printed
 from amtflow.notate.tonality.chords import KINDS
 
 CHORD = np.dtype([("start", float), ("end", float), ("root", int), ("kind", int), ("bass", int)])
