@@ -25,7 +25,7 @@ Config = dict[str, Any]
 
 _STEPS = ("train", "analyze", "estimate", "track", "clean", "notate", "export", "evaluate")
 _OPTIONAL_STEPS = ("train", "notate")
-_FREE_TEXT = ("export.title",)  # never a number, a list or a function, whatever it looks like
+_FREE_TEXT = ("export.title", "export.composer")  # never a number, a list or a function, whatever it looks like
 _PLAIN = re.compile(r"[\w.-]+", re.ASCII)  # stays a number or null, even if a file happens to have that name
 _FILE = "file"  # what Hydra is shown in the place of a file's name
 _HYDRA = threading.Lock()  # Hydra keeps its state in one global
