@@ -7,11 +7,11 @@ import torch
 from torch.nn import functional
 
 from amtflow.core.notes import Notes
+from amtflow.core.ticks import QUARTER
 from amtflow.dsp.network import DilatedNetwork
 from amtflow.factory.chords.songs import UNKNOWN, Song, accompanied, songs_in
 from amtflow.factory.dilated import Dilated
 from amtflow.factory.loop import DEVICE, fit, half_precision
-from amtflow.notate.grid.ticks import QUARTER
 from amtflow.notate.grid.timeline import Timeline, Timing
 from amtflow.notate.tonality.chords import BASS, CHANGE, KINDS, beat_features, from_each_root
 from amtflow.notate.tonality.keys import choose_keys

@@ -15,9 +15,9 @@ from amtflow.core.notes import Notes
 from amtflow.core.score import CHORD_KINDS, ChordSymbol, Key
 from amtflow.dsp.logistic import log_softmax
 from amtflow.dsp.network import DilatedNetwork
+from amtflow.dsp.sequences import sticky_path, window_sum
 from amtflow.io.store.values import load
 from amtflow.notate.grid.timeline import Timeline
-from amtflow.notate.sequences import sticky_path, window_sum
 from amtflow.notate.tonality.profiles import nearest
 
 SHIPPED = Path(__file__).resolve().parents[2] / "assets" / "chords.h5"
