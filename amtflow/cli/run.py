@@ -1,6 +1,7 @@
 """Transcribe and score a corpus, with sweeps and a cache. The same command resumes a run that was cut short.
 
-CORPUS is a folder or a manifest CSV. Without one, the shipped demo runs, training included.
+CORPUS is a folder or a manifest CSV. Several are test sets, side by side.
+Without one, the shipped demo runs, training included.
 Whatever follows `--` goes to Snakemake.
 
 examples:
@@ -8,6 +9,7 @@ examples:
   amtflow run takes/ track.threshold=0.3,0.5,0.7 method=piano,guo
   amtflow run takes/ --train notes/ experiment=thresholds
   amtflow run maestro/ --split test --compare basic-pitch=theirs/
+  amtflow run maestro/ maps/ --system shipped= --system tuned="model=tuned.h5 track.threshold=0.4,0.5"
   amtflow run takes/ -- --until estimate
   amtflow run manifest.csv --profile slurm --cores 100
   amtflow run --repeat results/record.json -o again
@@ -19,7 +21,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from amtflow.cli.arguments import add_model, add_output, local_cores, parse_formats, split_words
+from amtflow.cli.arguments import Once, add_model, add_output, local_cores, parse_formats, split_words
 from amtflow.cli.meter import Meter
 from amtflow.core.errors import ConfigError
 from amtflow.workflow.run.compared import parse_compared
@@ -37,22 +39,38 @@ from amtflow.workflow.run.planner import make_plan
 from amtflow.workflow.run.record import read_record
 from amtflow.workflow.run.request import DEFAULT_FORMATS, Request, make_request
 from amtflow.workflow.run.verdict import Verdict
+from amtflow.workflow.systems import parse_systems
 
 _CLUSTER_JOBS = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("words", nargs="*", metavar="CORPUS|KEY=VALUE[,VALUE...]", help="the corpus, and overrides")
+    parser.add_argument("words", nargs="*", metavar="CORPUS|KEY=VALUE[,VALUE...]", help="corpora, and overrides")
     add_output(parser, DEFAULT_FORMATS)
     add_model(parser)
-    parser.add_argument("--train", type=Path, metavar="SOURCE", help="first train on this, as `amtflow train` does")
-    parser.add_argument("--midi", type=Path, metavar="DIR", help="MIDI files for the priors, a subfolder a genre")
-    parser.add_argument("--split", default="", metavar="NAME", help="run only this split of the corpus, such as test")
+    parser.add_argument(
+        "--train", action=Once, type=Path, metavar="SOURCE", help="first train on this, as `amtflow train` does"
+    )
+    parser.add_argument(
+        "--midi", action=Once, type=Path, metavar="DIR", help="MIDI files for the priors, a subfolder a genre"
+    )
+    parser.add_argument(
+        "--split", action=Once, default="", metavar="NAME", help="run only this split of the corpus, such as test"
+    )
     parser.add_argument(
         "--compare", action="append", default=[], metavar="NAME=FOLDER", help="also score another system's notes"
     )
-    parser.add_argument("--splits", default="", metavar="CHOOSE,REPORT", help="default: validation,test or the like")
-    parser.add_argument("--repeat", type=Path, metavar="RECORD", help="repeat the run of this record.json")
+    parser.add_argument(
+        "--system",
+        action="append",
+        default=[],
+        metavar='NAME="KEY=VALUE..."',
+        help="one row of the table",
+    )
+    parser.add_argument(
+        "--splits", action=Once, default="", metavar="CHOOSE,REPORT...", help="default: validation,test or the like"
+    )
+    parser.add_argument("--repeat", action=Once, type=Path, metavar="RECORD", help="repeat the run of this record.json")
     parser.add_argument(
         "--cores", type=int, metavar="N", help="jobs at once; default: all cores, or 100 with a profile"
     )
@@ -103,24 +121,24 @@ def _announce(plan: Plan) -> None:
 
 def _request(arguments: argparse.Namespace) -> Request:
     paths, overrides = split_words(arguments.words)
-    if len(paths) > 1:
-        raise ConfigError(f"run takes one CORPUS, and was given {paths[0]} and {paths[1]}. List them in a manifest.")
-    corpus = next(iter(paths), None)
     sources = {"model": arguments.model, "train": arguments.train, "midi": arguments.midi}
     formats = parse_formats(arguments.formats)
     if arguments.repeat:
-        if overrides or arguments.splits or arguments.split or formats != list(DEFAULT_FORMATS):
-            raise ConfigError("--repeat takes its settings from the record. Leave out overrides, formats and splits.")
-        request = read_record(arguments.repeat, arguments.output, {"corpus": corpus, **sources})
+        if overrides or arguments.system or arguments.splits or arguments.split or formats != list(DEFAULT_FORMATS):
+            raise ConfigError("--repeat takes its settings, systems, formats and splits from the record. Give none.")
+        request = read_record(
+            arguments.repeat, arguments.output, {"corpus": next(iter(paths), None), **sources}, *paths[1:]
+        )
         return replace(request, compared=request.compared | parse_compared(arguments.compare))
     return make_request(
-        corpus,
+        paths,
         arguments.output,
         overrides,
         formats=formats,
         splits=arguments.splits.split(",") if arguments.splits else [],
         only=arguments.split.split(",") if arguments.split else [],
         compared=arguments.compare,
+        systems=parse_systems(arguments.system),
         **sources,
     )
 

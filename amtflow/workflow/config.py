@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from hydra import compose, initialize_config_dir
 from hydra.core.global_hydra import GlobalHydra
@@ -19,7 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from amtflow.core.errors import ConfigError
 from amtflow.workflow.checks import unknown_name
-from amtflow.workflow.config_folders import Files, config_files, merged_folder, own_texts, read_config_file
+from amtflow.workflow.config_folders import Files, config_files, merged_folder, own_texts
 
 Config = dict[str, Any]
 
@@ -29,6 +29,13 @@ _FREE_TEXT = ("export.title", "export.composer")  # never a number, a list or a 
 _PLAIN = re.compile(r"[\w.-]+", re.ASCII)  # stays a number or null, even if a file happens to have that name
 _FILE = "file"  # what Hydra is shown in the place of a file's name
 _HYDRA = threading.Lock()  # Hydra keeps its state in one global
+
+
+class Experiment(NamedTuple):
+    """The sections of an experiment that only `run` reads. `sweep` is spelled as overrides."""
+
+    sweep: list[str]
+    systems: dict[Any, Any]
 
 
 def parse_override(text: str) -> Override:
@@ -82,13 +89,13 @@ def _single(text: str) -> Override:
     raise ConfigError(f"{text} gives several values, which only `amtflow run` takes. Give one.")
 
 
-def compose_config(overrides: Sequence[str] = ()) -> Config:
+def compose_config(overrides: Sequence[str] = (), *, in_run: bool = False) -> Config:
     """Return the configuration that these overrides select, from the shipped files and the user's own."""
     files = config_files()
     choices, chosen, values = [], [], []
     for override in map(_single, overrides):
         key, text = override.key_or_group, str(override.input_line)
-        if key not in files:
+        if key not in files or (key == "train" and override.value() is None):
             values.append(override)
             continue
         chosen += [(key, name) for name in _chosen_names(override, files)]
@@ -109,26 +116,33 @@ def compose_config(overrides: Sequence[str] = ()) -> Config:
     given = {parse_override(text).key_or_group for text in overrides}
     if swept := [key for key in config.pop("sweep", None) or () if key not in given]:
         raise ConfigError(f"this experiment sweeps {swept[0]}, which only `amtflow run` does. Add {swept[0]}=VALUE.")
+    if config.pop("systems", None) and not in_run:
+        raise ConfigError("this experiment lists systems, which only `amtflow run` does. Give one system's overrides.")
     check_shape(config)
     return config
 
 
-def experiment_sweep(experiment: Override | None) -> list[str]:
-    """Return the `sweep` section of the chosen experiment as overrides."""
-    if experiment is None:
-        return []
-    if experiment.is_sweep_override():
-        raise ConfigError(f"{experiment.input_line}: a run takes one experiment. Run them in turn, in one folder.")
+def read_experiment(overrides: Sequence[str]) -> Experiment:
+    """Return what the experiment among these overrides adds to a run. One that builds on another inherits it."""
+    chosen = next((each for each in map(parse_override, overrides) if each.key_or_group == "experiment"), None)
+    if chosen and chosen.is_sweep_override():
+        raise ConfigError(f"{chosen.input_line}: a run takes one experiment. Run them in turn, in one folder.")
     files = config_files()
-    overrides = []
-    for path in (files["experiment"][name] for name in _chosen_names(experiment, files)):
-        sweep = read_config_file(path).get("sweep") or {}
-        if not isinstance(sweep, dict) or any(isinstance(values, dict) for values in sweep.values()):
-            raise ConfigError(f"{path}: under sweep, write one line such as `track.threshold: 0.3,0.5` for each key.")
-        for key, values in sweep.items():
-            spelled = map(_spell, values if isinstance(values, list) else [values])
-            overrides.append(f"{key}={','.join(spelled)}")
-    return overrides
+    if not (chosen and (names := _chosen_names(chosen, files))):
+        return Experiment([], {})
+    path, own = files["experiment"][names[0]], own_texts(files, [("experiment", names[0])])
+    config = _compose((f"+experiment={names[0]}",), tuple(own.items()))
+    if not isinstance(systems := config.get("systems") or {}, dict):
+        raise ConfigError(f"{path}: under systems, write one line such as `baseline: method=guo` for each system.")
+    return Experiment(as_overrides(config.get("sweep") or {}, f"{path}: under sweep"), systems)
+
+
+def as_overrides(section: Any, place: str) -> list[str]:
+    """Spell a section of keys and values as overrides. A list holds the values of a sweep."""
+    if not isinstance(section, dict) or any(isinstance(values, dict) for values in section.values()):
+        raise ConfigError(f"{place}, write one line such as `track.threshold: 0.3,0.5` for each key.")
+    listed = {key: values if isinstance(values, list) else [values] for key, values in section.items()}
+    return [f"{key}={','.join(map(_spell, values))}" for key, values in listed.items()]
 
 
 def check_shape(config: Config) -> None:

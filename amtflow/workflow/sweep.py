@@ -4,17 +4,18 @@ import hashlib
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from hydra.core.override_parser.types import ChoiceSweep, Glob, Override, RangeSweep
 
 from amtflow.core.errors import ConfigError
 from amtflow.core.limits import MAX_SWEEP_SIZE
-from amtflow.workflow.config import Config, compose_config, experiment_sweep, parse_override
+from amtflow.workflow.config import Config, compose_config, parse_override, read_experiment
 from amtflow.workflow.config_folders import config_files
 
 LABEL = r"[A-Za-z0-9][A-Za-z0-9_.,=+-]{0,119}"
@@ -23,31 +24,50 @@ _LABEL_LENGTH = 100
 
 @dataclass(frozen=True)
 class Point:
-    """One configuration of a sweep, and its values of the swept keys."""
+    """One configuration of a sweep, and its values of the swept keys, which `choices` spells as overrides.
+
+    `model` is the file that `model=FILE` names. With `has_own_model`, that or a shipped one goes before `--model`.
+    """
 
     label: str
     swept: dict[str, Any]
     config: Config
+    choices: tuple[str, ...] = ()
+    system: str = ""
+    model: Path | None = None
+    has_own_model: bool = False
 
 
-def expand(overrides: Sequence[str]) -> list[Point]:
-    """Return every combination of the swept values. The last key changes fastest."""
+def expand(overrides: Sequence[str], *, own: Collection[str] = ()) -> list[Point]:
+    """Return every combination of the swept values. The last key changes fastest. A system sets the keys in `own`."""
     given = {parse_override(text).key_or_group: text for text in overrides}
     if len(given) < len(overrides):
         key, _ = Counter(parse_override(text).key_or_group for text in overrides).most_common(1)[0]
         raise ConfigError(f"{key} is given twice. To sweep it, write {key}=A,B.")
-    for text in experiment_sweep(parse_override(given["experiment"]) if "experiment" in given else None):
+    for text in read_experiment(overrides).sweep:
         given.setdefault(parse_override(text).key_or_group, text)
     axes = [_choices(text) for text in given.values()]
-    _check_size(math.prod(map(len, axes)), "the sweep")
-    points = []
-    for choice in product(*axes):
-        chosen = zip(given.items(), choice, strict=True)
-        swept = {
-            key: _plain(parse_override(one)) for (key, text), one in chosen if parse_override(text).is_sweep_override()
-        }
-        points.append(Point(_label(choice), swept, compose_config(choice)))
-    return points
+    check_size(math.prod(map(len, axes)), "the sweep")
+    swept = [key for key, text in given.items() if parse_override(text).is_sweep_override()]
+    return [_point(dict(zip(given, choice, strict=True)), swept, own) for choice in product(*axes)]
+
+
+def _point(chosen: dict[str, str], swept: list[str], own: Collection[str]) -> Point:
+    model = _model_file(chosen["model"]) if "model" in chosen else None
+    return Point(
+        safe_label([*chosen.values()]),
+        {key: _plain(parse_override(chosen[key])) for key in swept},
+        compose_config([text for key, text in chosen.items() if not (model and key == "model")], in_run=True),
+        choices=tuple(chosen[key] for key in swept),
+        model=model,
+        has_own_model=bool(model) or "model" in (*swept, *own),
+    )
+
+
+def _model_file(text: str) -> Path | None:
+    """Tell a file from the name of a shipped model, which is a bare word."""
+    name = parse_override(text).value()
+    return Path(name).expanduser().absolute() if isinstance(name, str) and not name.isidentifier() else None
 
 
 def _choices(text: str) -> list[str]:
@@ -61,7 +81,7 @@ def _choices(text: str) -> list[str]:
     elif isinstance(sweep, Glob):
         values = sweep.filter(sorted(config_files().get(override.key_or_group, [])))
     elif isinstance(sweep, ChoiceSweep):
-        _check_size(len(sweep.list), text)
+        check_size(len(sweep.list), text)
         values = list(override.sweep_string_iterator())
     else:
         raise ConfigError(f"{text}: an interval has no steps. Write range(START,STOP,STEP).")
@@ -76,12 +96,12 @@ def _range(sweep: RangeSweep, text: str) -> list[str]:
     if not step or not all(number.is_finite() for number in (start, stop, step)):
         raise ConfigError(f"{text}: a range takes finite numbers, and a step that is not 0.")
     count = math.ceil((stop - start) / step)
-    _check_size(count, text)
+    check_size(count, text)
     kind = int if all(isinstance(number, int) for number in (sweep.start, sweep.step)) else float
     return [str(kind(start + index * step)) for index in range(count)]
 
 
-def _check_size(count: int, what: str) -> None:
+def check_size(count: int, what: str) -> None:
     if count > MAX_SWEEP_SIZE:
         size = f"{count:,}" if count < 10**15 else "countless"
         raise ConfigError(f"{what} gives {size} configurations, over the limit of {MAX_SWEEP_SIZE:,}. Sweep fewer.")
@@ -92,10 +112,10 @@ def _plain(override: Override) -> Any:
     return override.get_value_element_as_str() if isinstance(value, list | dict) else value
 
 
-def _label(overrides: Sequence[str]) -> str:
+def safe_label(overrides: Sequence[str]) -> str:
     """Spell the overrides. Where that loses anything, a hash of them keeps labels apart."""
     spelled = ",".join(overrides) or "default"
     safe = re.sub(r"[^A-Za-z0-9_.,=+-]+", "_", spelled).strip("_.,=+-")[:_LABEL_LENGTH]
     if safe == spelled:
         return safe
-    return f"{safe}-{hashlib.sha256(spelled.encode(errors='surrogatepass')).hexdigest()[:8]}"
+    return f"{safe or 'x'}-{hashlib.sha256(spelled.encode(errors='surrogatepass')).hexdigest()[:8]}"

@@ -21,11 +21,11 @@ def prune(plan: Plan, *, unused: bool, steps: Collection[str]) -> list[int]:
     for _, _, progress in progress_of(plan):
         for _, _, receipt in progress:
             used.update(receipt.cached.values())
-    given = plan.sources.model and Path(plan.sources.model).resolve()
+    given = {Path(file.path).resolve() for file in plan.sources.files.values()}
     sizes = []
     for step in CACHED_STEPS:
         for path in cache_files(plan.folder, step):
-            if (step in steps or (unused and path.stem not in used)) and path != given:
+            if (step in steps or (unused and path.stem not in used)) and path not in given:
                 sizes.append(path.stat().st_size)
                 path.unlink()
     return sizes

@@ -46,7 +46,7 @@ def find_compared(name: str, folder: Path, recordings: Sequence[Recording]) -> d
 
 def compared_points(name: str, points: Sequence[Point]) -> list[Point]:
     """Return a point for each way in which the sweep scores notes. Mostly there is one, and its label is `name`."""
-    if name.casefold() in (point.label.casefold() for point in points):
+    if name.casefold() in (own.casefold() for point in points for own in (point.label, point.system)):
         raise ConfigError(f"--compare {name}: is also the label of a configuration. Give another name.")
     ways: dict[str, Point] = {}
     for point in points:

@@ -9,7 +9,6 @@ from functools import cache
 from amtflow.workflow.run.batches import make_batches, step_job, training_job
 from amtflow.workflow.run.cache import cache_files
 from amtflow.workflow.run.folder import NOTE_STEPS, STEPS
-from amtflow.workflow.run.keys import join
 from amtflow.workflow.run.plan import Batch, Item, Job, Plan, Work
 from amtflow.workflow.run.receipts import Receipt, outdated, read_receipts, wanted_keys
 from amtflow.workflow.run.recipes import Recipe
@@ -56,7 +55,7 @@ def _find_work(plan: Plan, recipes: list[Recipe]) -> dict[int, Work]:
         return set() if step in plan.forced else {path.stem for path in cache_files(plan.folder, step)}
 
     def lacks(step: str, item: Item, recipe: Recipe) -> bool:
-        return not (stored(step) and join(recipe.keys[step], item.audio.sha256) in stored(step))
+        return not (stored(step) and recipe.key_of(item, step) in stored(step))
 
     def steps_for(item: Item, recipe: Recipe, receipt: Receipt | None) -> list[str]:
         entry = recipe.configuration
@@ -117,7 +116,9 @@ def _name(plan: Plan, number: int, places: list[int]) -> str:
     """Name a job by the swept values that its configurations share, in letters that are safe in a wildcard."""
     head, *rest = (plan.configurations[place] for place in places)
     shared = [value for key, value in head.swept.items() if all(other.swept.get(key) == value for other in rest)]
-    words = [number, *([head.compared] if head.compared and not rest else []), *shared]
+    names = {each.system or each.compared for each in (head, *rest)}
+    name = names.pop() if len(names) == 1 else ""
+    words = [number, *([name] if name else []), *shared]
     return re.sub(r"[^A-Za-z0-9.-]+", "_", "-".join(map(str, words)))[:60]
 
 

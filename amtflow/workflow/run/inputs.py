@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 from amtflow.core.errors import InputError
@@ -13,6 +12,8 @@ from amtflow.workflow.run.folder import read_json, write_json
 from amtflow.workflow.run.isolation import Crash, isolated_map
 
 Advance = Callable[[int, int], None]
+
+_HASHES: dict[tuple[str, str], str] = {}  # by path and stamp
 
 
 @dataclass(frozen=True)
@@ -71,14 +72,16 @@ def _stamp(path: Path) -> str:
     return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
 
 
+def remember(files: Iterable[Input]) -> None:
+    """Spare `current_sha256` the reading of these files, or each job would hash a large checkpoint again."""
+    _HASHES.update({(file.path, file.stamp): file.sha256 for file in files if file.sha256})
+
+
 def current_sha256(path: Path) -> str:
     """Return a file's hash, reading it again only if it has changed."""
-    return _sha256_at(path, _stamp(path))
-
-
-@cache
-def _sha256_at(path: Path, stamp: str) -> str:
-    return sha256_of(path)
+    if (version := (str(path), _stamp(path))) not in _HASHES:
+        _HASHES[version] = sha256_of(path)
+    return _HASHES[version]
 
 
 def sha256_of(path: Path) -> str:

@@ -41,9 +41,10 @@ def _train(plan: Plan, key: str) -> Receipt:
     from amtflow.workflow.leaks import marked
     from amtflow.workflow.training import train_model
 
-    start, sources, models = time.process_time(), plan.sources, Models(plan.sources, plan.folder)
+    start, sources = time.process_time(), plan.sources
     try:
-        pipeline = Pipeline.of(next(entry.config for entry in plan.configurations if entry.training == key))
+        entry = next(entry for entry in plan.configurations if entry.training == key)
+        pipeline, models = Pipeline.of(entry.config), Models(sources, plan.folder).using(entry.model)
         if models.training(pipeline) != key:
             raise ConfigError(CHANGED)
         genres = read_genres(Path(sources.midi)) if sources.midi else None

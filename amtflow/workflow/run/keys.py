@@ -12,9 +12,11 @@ from typing import Any
 
 from amtflow.core.model import Model
 from amtflow.export.files import FORMATS
+from amtflow.models.listener.stored import Listener
 from amtflow.workflow import store
 from amtflow.workflow.checks import is_pattern
 from amtflow.workflow.pipeline import Pipeline
+from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.run.code import code_hash, file_hash, library_versions
 from amtflow.workflow.run.folder import NOTE_STEPS
 from amtflow.workflow.run.inputs import current_sha256
@@ -37,7 +39,11 @@ def join(*keys: str) -> str:
 
 
 def by_content(model: Model) -> PartKey:
-    return lambda need: part_digest(model[choose_part(need, model)])
+    def part_key(need: Need) -> str:
+        kind = choose_part(need, model)
+        return part_digest(model[kind]) if kind in model else file_hash(ASSETS / kind.shipped).hex()
+
+    return part_key
 
 
 def steps_of(pipeline: Pipeline, name: str) -> tuple[Step, ...]:
@@ -51,7 +57,8 @@ def stage_keys(pipeline: Pipeline, part_key: PartKey) -> dict[str, str]:
     readers = code_hash("amtflow.io.audio.opening", "amtflow.io.audio.raw_pcm", "amtflow.workflow.framing")
     chain, key = {}, digest(readers, library_versions(*_NUMERICS))
     for name in (*NOTE_STEPS, "notate") if pipeline.notate else NOTE_STEPS:
-        own = [(_identity(step), [*map(part_key, step.variant.needs)]) for step in steps_of(pipeline, name)]
+        key_of = part_key if name in NOTE_STEPS else by_content(pipeline.given)  # a run never trains the notation
+        own = [(_identity(step), [*map(key_of, step.variant.needs)]) for step in steps_of(pipeline, name)]
         chain[name] = key = digest(key, name, own, pipeline.stage_settings(name))
     return chain
 
@@ -59,7 +66,8 @@ def stage_keys(pipeline: Pipeline, part_key: PartKey) -> dict[str, str]:
 def listening_key(pipeline: Pipeline) -> str:
     """What the choice of `method=auto` depends on, beside the audio."""
     code = code_hash("amtflow.workflow.listening", "amtflow.workflow.pipeline")
-    return digest(code, library_versions(*_NUMERICS), pipeline.stage_settings("analyze"))
+    listener = by_content(pipeline.given)((Listener,))
+    return digest(code, listener, library_versions(*_NUMERICS), pipeline.stage_settings("analyze"))
 
 
 def either(pipeline: Pipeline, methods: list[dict[str, str]]) -> dict[str, str]:

@@ -1,16 +1,20 @@
 """The model of each configuration: given, shipped, or trained in the run."""
 
+from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from amtflow.core.errors import InputError
 from amtflow.core.model import Model
 from amtflow.io.audio.opening import AUDIO_SUFFIXES
+from amtflow.models.loading import given_model
 from amtflow.workflow import store
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run import keys
 from amtflow.workflow.run.code import code_hash
 from amtflow.workflow.run.folder import Folder
+from amtflow.workflow.run.inputs import remember
 from amtflow.workflow.run.plan import Sources
 
 
@@ -26,14 +30,27 @@ class Models:
         self._sources = sources
         self._folder = folder
         self._read: dict[object, Model] = {}
-        learned = {name: file.sha256 for name, file in sources.files.items() if name != "model"}
+        learned = {name: file.sha256 for name, file in sources.files.items() if name.startswith(("train/", "midi/"))}
         self._material = keys.digest(learned)
+        remember(sources.files.values())
+
+    def using(self, model: str) -> "Models":
+        """Return the models of a configuration that may have a file of its own, in the place of `--model`."""
+        own = copy(self)
+        own._sources = replace(self._sources, model=model or self._sources.model)
+        return own
+
+    @property
+    def given(self) -> Model:
+        if (path := self._sources.model) not in self._read:
+            self._read[path] = given_model(Path(path) if path else None)
+        return self._read[path]
 
     def base(self, pipeline: Pipeline) -> Model:
         """Return the model that is used as it is, or that training starts from."""
-        name = self._sources.model or str(pipeline.config["model"])
+        name = self._sources.model, str(pipeline.config["model"]), *pipeline.parts
         if name not in self._read:
-            self._read[name] = store.load(Path(name), Model) if self._sources.model else pipeline.shipped_model()
+            self._read[name] = pipeline.using(self.given).model()
         return self._read[name]
 
     def training(self, pipeline: Pipeline) -> str | None:
@@ -67,6 +84,7 @@ class Models:
         """A model that is yet to be trained has no content, so here its training key stands for its parts."""
         if compared:
             return {"evaluate": keys.digest(keys.scoring_key(pipeline), code_hash("amtflow.io.corpora.estimates"))}
+        pipeline = pipeline.using(self.given)
         if pipeline.candidates:
             methods = pipeline.candidates.values()
             return keys.either(pipeline, [self.result_keys(method, formats, None, "") for method in methods])

@@ -17,6 +17,7 @@ class Item:
     """A recording of the corpus, with the files that belong to it.
 
     `fault` says why its ground truth cannot be used, and `compared` holds other systems' notes by their names.
+    `beside` holds the file that each pattern in a setting, such as `*.beats.txt`, names.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Item:
     fault: str = ""
     compared: dict[str, list[Input]] = field(default_factory=dict)
     trained_on: bool = False
+    beside: dict[str, Input] = field(default_factory=dict)
 
     @property
     def truth_files(self) -> tuple[Input, ...]:
@@ -37,6 +39,7 @@ class Item:
     def files(self) -> dict[str, Input]:
         named = {"audio": self.audio, "truth": self.truth, "score": self.score}
         named |= {f"truth {number}": file for number, file in enumerate(self.more_truth, 2)}
+        named |= {f"beside {pattern}": file for pattern, file in self.beside.items()}
         for name, files in self.compared.items():
             named |= {f"compared {name} {number}": file for number, file in enumerate(files, 1)}
         return {role: file for role, file in named.items() if file}
@@ -47,6 +50,7 @@ class Configuration:
     """One point of the sweep. `training` is the key of its model, if the run trains one.
 
     `system` is the name that `--system` gave it, if any, and the points of one system differ in `swept`.
+    `model` is a file of its own, and `patterns` name the files beside a recording that each step depends on.
     If `compared` names another system, its notes are read and not made, and `config` only says how to score them.
     """
 
@@ -57,6 +61,14 @@ class Configuration:
     keys: dict[str, str]
     compared: str = ""
     system: str = ""
+    model: str = ""
+    patterns: dict[str, list[str]] = field(default_factory=dict)
+
+    def inputs_of(self, item: Item, step: str) -> str:
+        """Return the hashes of the recording's own files on which a step's result depends."""
+        if not self.patterns:
+            return item.audio.sha256
+        return " ".join([item.audio.sha256, *(item.beside[name].sha256 for name in self.patterns.get(step, ()))])
 
 
 @dataclass(frozen=True)
@@ -80,7 +92,11 @@ class Batch:
 
 @dataclass(frozen=True)
 class Sources:
-    """The paths that the call named. `files` are all the files behind `model`, `train` and `midi`, by role and name."""
+    """The paths that the call named. If there are several corpora, `corpora` has them by name.
+
+    `files` are those behind `model`, `train` and `midi`, by role and by a name that stays when their folder moves,
+    and those that settings name, by their absolute path.
+    """
 
     corpus: str
     model: str | None
@@ -88,6 +104,7 @@ class Sources:
     midi: str | None
     files: dict[str, Input]
     compared: dict[str, str] = field(default_factory=dict)
+    corpora: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -179,6 +196,7 @@ def _item(**entry: Any) -> Item:
     entry |= {role: entry[role] and Input(**entry[role]) for role in ("audio", "truth", "score")}
     entry["more_truth"] = tuple(Input(**file) for file in entry.get("more_truth", ()))
     entry["compared"] = {name: [Input(**file) for file in own] for name, own in entry.get("compared", {}).items()}
+    entry["beside"] = _inputs(entry.get("beside", {}))
     return Item(**entry)
 
 

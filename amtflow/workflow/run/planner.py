@@ -7,12 +7,14 @@ from collections.abc import Collection
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from amtflow.core.errors import ConfigError, InputError
 from amtflow.export.files import check_formats
 from amtflow.io.atomic import TEMPORARY_PREFIX
 from amtflow.io.audio.raw_pcm import RAW_SUFFIXES
 from amtflow.io.corpora.listing import Recording
+from amtflow.workflow.checks import file_beside, is_pattern
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run.compared import Found, compared_points, find_compared
 from amtflow.workflow.run.folder import Folder
@@ -20,21 +22,16 @@ from amtflow.workflow.run.graph import downstream, with_jobs
 from amtflow.workflow.run.inputs import Advance, Input, survey
 from amtflow.workflow.run.journal import fold_journals
 from amtflow.workflow.run.keys import join
-from amtflow.workflow.run.listing import (
-    check_nothing_is_overwritten,
-    check_splits,
-    check_training,
-    choose_splits,
-    list_recordings,
-    select_recordings,
-    source_files,
-)
-from amtflow.workflow.run.models import Models
+from amtflow.workflow.run.listing import check_nothing_is_overwritten, check_training, list_recordings, source_files
+from amtflow.workflow.run.models import Models, learns
+from amtflow.workflow.run.named_files import NamedFile, named_files, patterns_by_step, with_files
 from amtflow.workflow.run.plan import Configuration, Item, Plan, Sources
 from amtflow.workflow.run.recipes import Recipe
 from amtflow.workflow.run.record import check_repeated
 from amtflow.workflow.run.request import Request
+from amtflow.workflow.run.splits import check_splits, choose_splits
 from amtflow.workflow.sweep import Point
+from amtflow.workflow.systems import naming_system
 
 
 def make_plan(
@@ -50,28 +47,31 @@ def make_plan(
     The `forced` steps, and those that follow them, are planned even where their results are in the cache.
     """
     folder = Folder(request.output.resolve())
-    rows = [(point, "") for point in _with_distinct_labels(request.points)]
-    rows += [(point, name) for name in request.compared for point in compared_points(name, request.points)]
-    pipelines = [Pipeline.of(point.config) for point, _ in rows]
-    own = pipelines[: len(request.points)]
+    request = replace(request, points=_with_distinct_labels(request.points))
+    own = [_row(point, request) for point in request.points]
+    compared = [(point, name) for name in request.compared for point in compared_points(name, request.points)]
+    rows = own + [_row(point, request, name) for point, name in compared]
+    pipelines = [row.pipeline for row in own]
     check_formats(request.formats)
     try:
-        corpus = list_recordings(request, folder, own)
-        recordings = select_recordings(request, corpus)
+        corpus, recordings = list_recordings(request, folder, pipelines)
         check_splits(request, recordings)
-        named = source_files(request)
-        check_training(request, own)
+        mentioned = dict.fromkeys(path for row in own for _, path in row.files)
+        named = source_files(request) | {str(path): path for path in mentioned if not is_pattern(path)}
+        check_training(request, pipelines)
         theirs = {name: find_compared(name, place, corpus) for name, place in request.compared.items()}
-        paths = [*named.values(), *(path for recording in recordings for path in _paths(recording, theirs))]
-        check_nothing_is_overwritten(folder, [point.label for point, _ in rows], [request.corpus, *paths])
+        patterns = list(filter(is_pattern, mentioned))
+        paths = [*named.values(), *(path for recording in recordings for path in _paths(recording, theirs, patterns))]
+        labels = [row.point.label for row in rows]
+        check_nothing_is_overwritten(folder, labels, [request.corpus, *request.corpora.values(), *paths])
         with ExitStack() as stack:
             stack.enter_context(folder.lock())
-            files = _survey(paths, folder, own[0], advance)
+            files = _survey(paths, folder, pipelines[0], advance)
             sources = _sources(request, {name: files[path] for name, path in named.items()})
             models = Models(sources, folder)
-            recipes = [_recipe(*row, line, models, request.formats) for row, line in zip(rows, pipelines, strict=True)]
-            learned = set().union(*map(models.trained_on, own))
-            items = [_item(recording, files, theirs, learned) for recording in recordings]
+            recipes = [_recipe(row, models.using(row.model), request.formats) for row in rows]
+            learned = set().union(*(models.using(row.model).trained_on(row.pipeline) for row in own))
+            items = [_item(recording, files, theirs, patterns, learned) for recording in recordings]
             plan = Plan(
                 os.urandom(6).hex(),
                 str(folder.root),
@@ -93,15 +93,36 @@ def make_plan(
         raise ConfigError(str(error)) from error
 
 
+class _Row(NamedTuple):
+    """A point with its checked steps, and the files that their settings name. `compared` is another system's name."""
+
+    point: Point
+    pipeline: Pipeline
+    files: list[NamedFile]
+    compared: str
+
+    @property
+    def model(self) -> str:
+        return str(self.point.model or "")
+
+
+def _row(point: Point, request: Request, compared: str = "") -> _Row:
+    with naming_system(point.system):
+        pipeline = Pipeline.of(point.config)
+        files = list(named_files(pipeline, trains=bool(request.train) and learns(point.config)))
+    return _Row(point, pipeline, files, compared)
+
+
 def _with_distinct_labels(points: list[Point]) -> list[Point]:
     """Labels that differ only in case would be one folder on macOS."""
     taken = Counter(point.label.casefold() for point in points)
     return [replace(p, label=f"{p.label}-{join(p.label)[:8]}") if taken[p.label.casefold()] > 1 else p for p in points]
 
 
-def _paths(recording: Recording, theirs: Found) -> list[Path]:
+def _paths(recording: Recording, theirs: Found, patterns: list[Path]) -> list[Path]:
     others = (path for found in theirs.values() for path in found.get(recording.name, ()))
-    return [path for path in (recording.audio, *recording.truth_files, recording.score, *others) if path]
+    beside = (file_beside(recording.audio, pattern) for pattern in patterns)
+    return [path for path in (recording.audio, *recording.truth_files, recording.score, *others, *beside) if path]
 
 
 def _survey(paths: list[Path], folder: Folder, pipeline: Pipeline, advance: Advance) -> dict[Path, Input]:
@@ -114,18 +135,23 @@ def _survey(paths: list[Path], folder: Folder, pipeline: Pipeline, advance: Adva
 
 def _sources(request: Request, files: dict[str, Input]) -> Sources:
     model, train, midi = (str(path) if path else None for path in (request.model, request.train, request.midi))
-    compared = {name: str(place) for name, place in request.compared.items()}
-    return Sources(str(request.corpus), model, train, midi, files, compared)
+    compared, corpora = ({name: str(path) for name, path in own.items()} for own in (request.compared, request.corpora))
+    return Sources(str(request.corpus), model, train, midi, files, compared, corpora)
 
 
-def _recipe(point: Point, compared: str, pipeline: Pipeline, models: Models, formats: list[str]) -> Recipe:
-    training = None if compared else models.training(pipeline)
-    keys = models.result_keys(pipeline, formats, training, compared)
-    configuration = Configuration(point.label, point.swept, point.config, training, keys, compared)
-    return Recipe.of(configuration, pipeline, models, formats)
+def _recipe(row: _Row, models: Models, formats: list[str]) -> Recipe:
+    point, pipeline, files, compared = row
+    with naming_system(point.system):
+        training = None if compared else models.training(pipeline)
+        keys = models.result_keys(pipeline, formats, training, compared)
+    config, patterns = with_files(point.config, files), patterns_by_step(files)
+    entry = Configuration(point.label, point.swept, config, training, keys, compared, point.system, row.model, patterns)
+    return Recipe.of(entry, pipeline, models, formats)
 
 
-def _item(recording: Recording, files: dict[Path, Input], theirs: Found, learned: set[str]) -> Item:
+def _item(
+    recording: Recording, files: dict[Path, Input], theirs: Found, patterns: list[Path], learned: set[str]
+) -> Item:
     """What any configuration has learned is left out for all, so that their figures stay comparable."""
     audio = files[recording.audio]
     return Item(
@@ -138,6 +164,7 @@ def _item(recording: Recording, files: dict[Path, Input], theirs: Found, learned
         fault=recording.fault,
         compared={name: [files[path] for path in found.get(recording.name, ())] for name, found in theirs.items()},
         trained_on=bool(audio.sha256) and audio.sha256 in learned,
+        beside={str(pattern): files[file_beside(recording.audio, pattern)] for pattern in patterns},
     )
 
 

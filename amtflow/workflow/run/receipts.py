@@ -71,10 +71,12 @@ def wanted_keys(plan: Plan, item: Item, configuration: Configuration) -> dict[st
         theirs = (file.sha256 for file in item.compared[configuration.compared])
         return {"evaluate": join(keys["evaluate"], *theirs, truth)} if item.truth else {}
     shown = (truth, keys["evaluate"]) if shows_truth(plan) else ()
-    wanted = {"export": join(keys["export"], item.audio.sha256, *shown)}
+    wanted = {"export": join(keys["export"], configuration.inputs_of(item, "export"), *shown)}
     if item.truth or item.score or item.fault:
         notation = (keys["notation"], item.score.sha256) if item.score else ()
-        wanted["evaluate"] = join(keys["evaluate"], item.audio.sha256, truth, *notation, item.fault)
+        wanted["evaluate"] = join(
+            keys["evaluate"], configuration.inputs_of(item, "evaluate"), truth, *notation, item.fault
+        )
     return wanted
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from amtflow.core.model import Model
@@ -10,7 +11,7 @@ from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run import keys
 from amtflow.workflow.run.folder import NOTE_STEPS, STEPS
 from amtflow.workflow.run.models import Models
-from amtflow.workflow.run.plan import Configuration
+from amtflow.workflow.run.plan import Configuration, Item
 from amtflow.workflow.variants import THREADS, Step
 
 
@@ -29,7 +30,8 @@ class Recipe:
 
     @staticmethod
     def of(configuration: Configuration, pipeline: Pipeline, models: Models, formats: list[str]) -> "Recipe":
-        key = configuration.training
+        key, models = configuration.training, models.using(configuration.model)
+        pipeline = pipeline.using(models.given)
         model = Model() if configuration.compared else models.trained(key) if key else models.base(pipeline)
         methods = {
             name: Recipe.of(replace(configuration, config=method.config), method, models, formats)
@@ -56,9 +58,21 @@ class Recipe:
             return {}
         if self.methods:
             return keys.either(self.pipeline, [method.keys for method in self.methods.values()])
-        if self.model is None or any(kind not in self.model for kind in self._parts(self.model)):
+        if self.model is None or any(kind not in self.model and not kind.shipped for kind in self._parts(self.model)):
             return keys.stage_keys(self.pipeline, lambda _: str(self.configuration.training))
         return keys.stage_keys(self.pipeline, keys.by_content(self.model))
+
+    def key_of(self, item: Item, step: str) -> str:
+        """Return the name of a recording's cached file."""
+        return keys.join(self.keys[step], self.configuration.inputs_of(item, step))
+
+    def pipeline_for(self, item: Item, name: str) -> Pipeline:
+        """Return the pipeline in which this step has the files that lie beside the recording."""
+        if name not in self.configuration.patterns:
+            return self.pipeline
+        steps = tuple(step.beside(Path(item.audio.path)) for step in self.steps(name))
+        own: Any = steps if name == "clean" else next(iter(steps), None)
+        return replace(self.pipeline, **{name: own})
 
     def steps(self, name: str) -> tuple[Step, ...]:
         return keys.steps_of(self.pipeline, name)

@@ -25,13 +25,13 @@ from amtflow.workflow import store
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run.folder import NOTE_STEPS, read_json
 from amtflow.workflow.run.inputs import Input
-from amtflow.workflow.run.keys import join
+from amtflow.workflow.run.keys import join, steps_of
 from amtflow.workflow.run.models import Models
 from amtflow.workflow.run.plan import Configuration, Item, Plan
 from amtflow.workflow.run.receipts import NO_MUSIC, Receipt, file_stamp, shows_truth, wanted_keys
 from amtflow.workflow.run.recipes import Recipe
 
-CHANGED = "amtflow's code or the model changed after the run was planned. Run the same command again."
+CHANGED = "amtflow's code, the model or a setting's file changed after the run was planned. Run the same command again."
 _BEFORE = dict(zip((*NOTE_STEPS[1:], "notate"), NOTE_STEPS, strict=True))
 
 
@@ -62,7 +62,7 @@ class Worker:
         self._receipt = receipt = Receipt(self.plan.id)
         try:
             recipe = self._chosen(item, recipe) if recipe.methods else recipe
-            receipt.cached |= {step: join(key, item.audio.sha256) for step, key in recipe.keys.items()}
+            receipt.cached |= {step: recipe.key_of(item, step) for step in recipe.keys}
             if self.step in ("export", "evaluate"):
                 (self._export if self.step == "export" else self._evaluate)(item, recipe)
                 receipt.keys = {self.step: wanted_keys(self.plan, item, recipe.configuration)[self.step]}
@@ -81,10 +81,8 @@ class Worker:
         plan, config, key = self.plan, configuration.config, configuration.training
         try:
             recipe = Recipe.of(configuration, Pipeline.of(config), self._models, plan.formats)
-            if (
-                self._models.result_keys(recipe.pipeline, plan.formats, key, configuration.compared)
-                != configuration.keys
-            ):
+            models = self._models.using(configuration.model)
+            if models.result_keys(recipe.pipeline, plan.formats, key, configuration.compared) != configuration.keys:
                 raise ConfigError(CHANGED)
             if key and recipe.needs_model(self.step):
                 if recipe.model is None:
@@ -134,25 +132,34 @@ class Worker:
         return self._held[step][1]
 
     def _make(self, item: Item, recipe: Recipe, step: str) -> None:
-        pipeline, key = recipe.pipeline, self._receipt.cached[step]
+        key = self._receipt.cached[step]
         self._held.pop(step, None)
         is_silence = step == "clean" and bool(recipe.methods)
         given = self._value(item, recipe, _BEFORE[step]) if step in _BEFORE and not is_silence else None
         with self._timed(step):
+            pipeline = recipe.pipeline_for(item, step)
             if is_silence:
                 value = replace(Notes.of(), instrument=pipeline.instrument)
             elif step == "notate":
-                value = recipe.steps(step)[0](given)
+                value = steps_of(pipeline, step)[0](given)
             else:
                 given = pipeline.open(Path(item.audio.path)) if step == "analyze" else given
                 value = pipeline.stage(step, given, recipe.model or Model())
             if step == "analyze":
                 item.audio.verify()
+            self._verify_settings(item, pipeline, step)
             store.save(value, self.plan.folder.cached(step, key), settings={step: recipe.configuration.config[step]})
         self._held[step] = key, value
 
+    def _verify_settings(self, item: Item, pipeline: Pipeline, step: str) -> None:
+        """Refuse a result if a file that the step's settings name has changed since the plan was made."""
+        if paths := {str(path) for each in steps_of(pipeline, step) for path in each.files.values()}:
+            for file in (*self.plan.sources.files.values(), *item.beside.values()):
+                if file.path in paths:
+                    file.verify()
+
     def _export(self, item: Item, recipe: Recipe) -> None:
-        plan, pipeline = self.plan, recipe.pipeline
+        plan, pipeline = self.plan, recipe.pipeline_for(item, "export")
         piece = Piece(Path(item.audio.path).stem, self._value(item, recipe, "clean"))
         if pipeline.notate and recipe.writes_score:
             piece = replace(piece, score=self._value(item, recipe, "notate"))
@@ -169,7 +176,7 @@ class Worker:
         self._receipt.notes = len(piece.notes)
 
     def _evaluate(self, item: Item, recipe: Recipe) -> None:
-        pipeline, compared = recipe.pipeline, recipe.configuration.compared
+        pipeline, compared = recipe.pipeline_for(item, "evaluate"), recipe.configuration.compared
         notes = self._their_notes(item, recipe) if compared else self._value(item, recipe, "clean")
         score = self._value(item, recipe, "notate") if item.score and pipeline.notate and not compared else None
         metrics: dict[str, float] = {}
