@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 from amtflow.core.errors import ConfigError
 from amtflow.core.notes import Notes
 from amtflow.core.score import Score
-from amtflow.core.settings import MidiPitch, Positive, Range
+from amtflow.core.settings import File, MidiPitch, Positive, Range
+from amtflow.io.tables.beats import read_beats
 from amtflow.notate.fitted import load_fitted
 from amtflow.notate.hints import TEMPO_RANGE, Hints, KeyName, MetreName, parse_key, parse_metre
 from amtflow.notate.stages import make_score
@@ -27,11 +28,14 @@ def bar_tracking(
     chords: bool = False,
     swing: bool | None = None,
     pause_s: Positive | None = None,
+    beats: File | None = None,
+    ornaments: bool = True,
 ) -> Score:
     """Write every note into bars. Whatever setting is None is found from the notes."""
     signature = parse_metre(metre or "")
     hints = Hints(tempo, signature, pickup, parse_key(key or ""), shortest, hand_split, staves, dynamics, pedal)
-    return make_score(notes, load_fitted(), replace(hints, chords=chords, swing=swing, pause_s=pause_s))
+    hints = replace(hints, chords=chords, swing=swing, pause_s=pause_s, ornaments=ornaments)
+    return make_score(notes, load_fitted(), replace(hints, beats=read_beats(beats) if beats else None))
 
 
 def check(*, metre: str | None, pickup: float | None, **_: object) -> None:

@@ -10,12 +10,12 @@ import numpy as np
 
 from amtflow.core.grid import Grid
 from amtflow.core.notes import Notes
+from amtflow.core.onsets import Onsets
 from amtflow.core.score import Metre, Score
 from amtflow.core.settings import Count, NonNegative, Range
+from amtflow.core.ticks import QUARTER
 from amtflow.dsp.lloyd_max import lloyd_max
-from amtflow.notate.beats.onsets import Onsets
 from amtflow.notate.fitted import load_fitted
-from amtflow.notate.grid.ticks import QUARTER
 from amtflow.notate.grid.timeline import extended
 from amtflow.notate.hints import TEMPO_RANGE, Hints, KeyName, MetreName, parse_key, parse_metre
 from amtflow.notate.stages import make_score
@@ -40,7 +40,9 @@ def duration_fit(
 ) -> Score:
     """Give each duration, and each step between onsets, the nearest note value. A setting that is None is found."""
     signature = parse_key(key or "") or convolved_key(notes.pitch, minor_ratio)
-    hints = Hints(metre=parse_metre(metre), pickup=0, key=signature, dynamics=False, pedal=False, swing=False)
+    hints = Hints(
+        metre=parse_metre(metre), pickup=0, key=signature, dynamics=False, pedal=False, swing=False, ornaments=False
+    )
     if not len(notes):
         return make_score(notes, load_fitted(), replace(hints, tempo=tempo))
     tick_s = (60 / tempo if tempo else fit_beat(notes.duration, clusters)) / QUARTER

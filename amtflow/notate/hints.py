@@ -62,3 +62,4 @@ class Hints:
     swing: bool | None = None
     pause_s: float | None = None
     beats: Beats | None = None
+    ornaments: bool = True

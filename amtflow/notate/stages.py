@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from amtflow.core.notes import Notes
+from amtflow.core.onsets import Onsets
 from amtflow.core.score import Score
-from amtflow.notate.beats.onsets import Onsets
 from amtflow.notate.beats.played_timing import played_timing
 from amtflow.notate.beats.swing import straightened
 from amtflow.notate.fitted import Fitted
 from amtflow.notate.grid.stated_timing import stated_timing
 from amtflow.notate.hints import Hints
-from amtflow.notate.layout.parts import lay_out
+from amtflow.notate.layout.part_layout import lay_out
+from amtflow.notate.ornaments.folding import Folded, fold_ornaments
 from amtflow.notate.tonality.chords import find_chords, load_chord_network
 from amtflow.notate.tonality.keys import choose_keys
 from amtflow.notate.tonality.spelling import spell
@@ -23,14 +24,17 @@ def make_score(notes: Notes, fitted: Fitted, hints: Hints) -> Score:
     """Beats, keys, spelling and chords are found from all the notes together, and each part is then laid out alone."""
     if not len(notes):
         return silence(notes.instrument, hints)
-    onsets = Onsets.of(notes)
-    timing = stated_timing(notes, onsets, hints) or played_timing(notes, onsets, fitted, hints)
-    notes, timing = straightened(notes, timing, hints.swing)
+    folded = fold_ornaments(notes) if hints.ornaments else Folded.plain(notes)
+    main = folded.notes
+    onsets = Onsets.of(main)
+    timing = stated_timing(main, onsets, hints) or played_timing(main, onsets, fitted, hints)
+    timing = timing[np.searchsorted(folded.main, folded.leads_to)]
+    notes, timing = straightened(folded.written, timing, hints.swing)
 
-    parts, layouts, start = notes.parts(), [], np.zeros(len(notes), int)
+    parts, layouts, start = replace(folded, written=notes).parts(), [], np.zeros(len(notes), int)
     for rows, own in parts:
         # Among several parts, what is said of staves is meant for the keyboard.
-        one_staff = len(parts) > 1 and own.instrument and own.instrument.staves == 1
+        one_staff = len(parts) > 1 and own.written.instrument and own.written.instrument.staves == 1
         layouts.append(lay_out(own, timing[rows], fitted, replace(hints, staves=None) if one_staff else hints))
         start[rows] = layouts[-1].start
 

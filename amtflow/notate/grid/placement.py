@@ -6,6 +6,7 @@ from amtflow.core.notes import Notes
 from amtflow.notate.grid.quantise import quantise
 from amtflow.notate.grid.timeline import Timing
 from amtflow.notate.layout.voices import Stem
+from amtflow.notate.ornaments.folding import Folded
 from amtflow.notate.values.lengths import Placed
 
 _MOST_GRACES = 3  # a longer ornament is written out
@@ -16,7 +17,7 @@ _LEAST_TICKS = 0.1  # which keeps the logarithm of a length finite
 
 
 def place(
-    notes: Notes,
+    folded: Folded,
     staff: np.ndarray,
     ornament: np.ndarray,
     timing: Timing,
@@ -30,13 +31,15 @@ def place(
     `ornament` is the probability that a score would not give the note a length of its own.
     `fixed` is the tick of each note that a tuplet has already placed, and -1 for the others.
     """
-    start, grace = fixed.copy(), np.zeros(len(notes), bool)
+    notes, start, grace = folded.written, fixed.copy(), np.zeros(len(fixed), bool)
     ornamental = (ornament > np.where(timing.loose, *_ORNAMENT_THRESHOLDS)) & (not timing.stated)
+    ornamental[folded.leads_to[folded.leads_to != np.arange(len(notes))]] = False
+    ornamental &= np.equal(folded.signs, None)
     if one_line:  # a tune's short notes are its rhythm, unless the beat search found no place for them
         ornamental &= timing.loose
     for index in np.unique(staff):
         rows = np.flatnonzero(staff == index)
-        leads_to = _leads_to(notes[rows], ornamental[rows])
+        leads_to = _leads_to(notes[rows], ornamental[rows], np.searchsorted(rows, folded.leads_to[rows]))
         grace[rows] = leads_to != np.arange(len(rows))
         main = rows[~grace[rows]]
         free = main[fixed[main] < 0]
@@ -49,18 +52,18 @@ def place(
     return start, grace
 
 
-def _leads_to(notes: Notes, ornamental: np.ndarray) -> np.ndarray:
+def _leads_to(notes: Notes, ornamental: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Return for each grace note the row of the note that it leads to, and for every other note its own row."""
     rows = np.arange(len(notes))
-    leads_to = rows.copy()
-    for row in np.flatnonzero(ornamental)[::-1].tolist():
+    leads_to = known.copy()
+    for row in np.flatnonzero(ornamental & (known == rows))[::-1].tolist():
         low, high = np.searchsorted(notes.onset, np.add(notes.onset[row], _GRACE_S))
         leap = np.abs(notes.pitch[low:high] - notes.pitch[row])
         if len(leap) and leap.min() <= _GRACE_SEMITONES:
             leads_to[row] = leads_to[
                 low + np.argmin(leap + _SEMITONES_PER_S * (notes.onset[low:high] - notes.onset[row]))
             ]
-    return np.where(np.bincount(leads_to)[leads_to] > _MOST_GRACES + 1, rows, leads_to)
+    return np.where(np.bincount(leads_to)[leads_to] > _MOST_GRACES + 1, known, leads_to)
 
 
 def in_context(notes: Notes, start: np.ndarray, staff: np.ndarray, timing: Timing) -> Placed:

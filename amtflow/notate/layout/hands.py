@@ -3,10 +3,10 @@
 import numpy as np
 
 from amtflow.core.notes import Notes
+from amtflow.core.onsets import Onsets
 from amtflow.dsp.logistic import log_softmax
 from amtflow.dsp.network import DilatedNetwork
-from amtflow.notate.beats.onsets import Onsets
-from amtflow.notate.sequences import local_mean, shifted, window_sum
+from amtflow.dsp.sequences import local_mean, shifted, window_sum
 
 _REACH = 16  # notes searched each way for those that are held or near in pitch
 _TOGETHER = 0.5  # the share of the shorter of two notes beyond which their overlap is more than legato

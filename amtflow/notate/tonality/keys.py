@@ -4,8 +4,8 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.score import Key
+from amtflow.dsp.sequences import sticky_path
 from amtflow.notate.grid.timeline import Timing
-from amtflow.notate.sequences import sticky_path
 from amtflow.notate.tonality.profiles import DEGREE, LOG_PROFILE, LOG_VISITS, MINOR, SIGNATURE, TONIC, chroma, nearest
 
 _CHANGE_COST = 42.0  # so high that the signature stays while the music only visits related keys

@@ -4,8 +4,8 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.score import Key
+from amtflow.dsp.sequences import sticky_path
 from amtflow.notate.grid.timeline import Timeline
-from amtflow.notate.sequences import sticky_path
 from amtflow.notate.tonality.profiles import DEGREE, LOG_PROFILE, LOG_VISITS, SIGNATURE, chroma, key_number, nearest
 
 SPELLABLE = -15, 19  # from F double flat to B double sharp

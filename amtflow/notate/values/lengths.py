@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from amtflow.core.ticks import QUARTER
 from amtflow.dsp.logistic import log_softmax
 from amtflow.dsp.network import DilatedNetwork
-from amtflow.notate.grid.ticks import QUARTER
-from amtflow.notate.sequences import shifted
+from amtflow.dsp.sequences import shifted
 
 _LATER_ONSETS = 8
 _SECOND_VOICE_COST = 0.7  # in log probability, for holding a note past the next onset of its staff

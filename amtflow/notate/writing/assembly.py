@@ -10,11 +10,11 @@ import numpy as np
 
 from amtflow.core.instrument import Instrument
 from amtflow.core.score import Bar, Chord, ChordSymbol, Dynamic, Key, Metre, Part, PedalMark, Score, Staff, Voice
-from amtflow.notate.grid.ticks import QUARTER
+from amtflow.core.ticks import QUARTER
 from amtflow.notate.grid.timeline import Timeline, Timing
 from amtflow.notate.grid.tuplets import Division
 from amtflow.notate.hints import Hints
-from amtflow.notate.layout.parts import Layout
+from amtflow.notate.layout.part_layout import Layout
 from amtflow.notate.writing.frames import Frame, frame_pieces
 from amtflow.notate.writing.marks import dynamic_marks, tempo_mark, tempo_marks
 from amtflow.notate.writing.pedalling import pedal_marks
@@ -74,14 +74,15 @@ def assemble(
                     tempos.get(frame.bar),
                     tuple(dynamics[frame.bar]),
                     tuple(pedal[frame.bar]),
-                    swing=frame.swing,
+                    swing=frame.section.swing,
                     opens=frame is piece[0] and bool(bars),
                     chord_symbols=tuple(symbols[frame.bar]),
                 )
             )
             position += length
     parts = tuple(Part(each.notes.instrument, len(each.staves)) for each in layouts if each.notes.instrument)
-    return Score(tuple(bars), tuple(beats), tuple(beats.values()), parts=parts)
+    confidences = tuple(piece[0].section.confidence for piece in pieces if piece[0].section.confidence is not None)
+    return Score(tuple(bars), tuple(beats), tuple(beats.values()), parts=parts, confidences=confidences)
 
 
 def silence(instrument: Instrument | None, hints: Hints) -> Score:

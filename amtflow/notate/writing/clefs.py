@@ -8,7 +8,7 @@ import numpy as np
 
 from amtflow.core.instrument import CLEF_SIGNS, Clef, Instrument
 from amtflow.core.score import Chord, Staff, Voice
-from amtflow.notate.sequences import sticky_path
+from amtflow.dsp.sequences import sticky_path
 
 _ON_STAFF, _PER_LEDGER = 10, 3.4  # semitones: from the middle line to the first ledger line, and on to each next one
 # Costs are in squared ledger lines of one note.

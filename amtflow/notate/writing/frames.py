@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from amtflow.core.score import Key, Metre
-from amtflow.notate.grid.ticks import QUARTER, SIXTY_FOURTH, THIRTY_SECOND
-from amtflow.notate.grid.timeline import Timeline, Timing
-from amtflow.notate.layout.parts import Layout
+from amtflow.core.ticks import QUARTER, SIXTY_FOURTH, THIRTY_SECOND
+from amtflow.notate.grid.timeline import Section, Timeline, Timing
+from amtflow.notate.layout.part_layout import Layout
 
 _OTHER_GROUPING = 1.15  # how much heavier its accents must be for 7/8 not to go as 2 + 2 + 3
 
@@ -22,7 +22,8 @@ class Frame(NamedTuple):
     metre: Metre
     key: Key
     long_beat: int | None  # in a bar such as 7/8, how many beats of two units come before that of three
-    swing: bool
+    section: Section
+    quarter_s: float
 
 
 def frame_pieces(layouts: list[Layout], timing: Timing, keys: list[Key], *, pickup_given: bool) -> list[list[Frame]]:
@@ -30,13 +31,14 @@ def frame_pieces(layouts: list[Layout], timing: Timing, keys: list[Key], *, pick
     timeline, lines = timing.timeline, timing.timeline.bars.tolist()
     start, length = (np.concatenate([getattr(each, name) for each in layouts]) for name in ("start", "length"))
     piece = np.searchsorted([section.bar for section in timing.sections[1:]], timeline.bar_of(start), side="right")
+    quarter_s = (QUARTER * timeline.tick_s()[timeline.beat_of(timeline.bars[:-1])]).tolist()
     pieces: list[list[Frame]] = []
     for index in np.unique(piece).tolist():
         own = piece == index
         first = _first_tick(start[own], timeline, pickup_given=pickup_given and not pieces)
         first = min([first, *(d.start for each in layouts for d in each.divisions if d.start < first < d.end)])
         low, high = timeline.bar_of(np.array([first, (start + length)[own].max() - 1])).tolist()
-        long_beats, swing = _long_beats(start[own], length[own], timeline), timing.sections[index].swing
+        long_beats, section = _long_beats(start[own], length[own], timeline), timing.sections[index]
         pieces.append(
             [
                 Frame(
@@ -47,7 +49,8 @@ def frame_pieces(layouts: list[Layout], timing: Timing, keys: list[Key], *, pick
                     metre,
                     keys[bar],
                     long_beats.get(metre),
-                    swing,
+                    section,
+                    quarter_s[bar],
                 )
                 for bar, metre in enumerate(timeline.metres[low : high + 1], low)
             ]

@@ -7,9 +7,9 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.score import Metre, TempoMark
-from amtflow.notate.grid.ticks import beat_ticks
+from amtflow.core.ticks import beat_ticks
+from amtflow.dsp.sequences import sticky_path
 from amtflow.notate.grid.timeline import Timeline, Timing
-from amtflow.notate.sequences import sticky_path
 
 Loudness = Literal["pp", "p", "mp", "mf", "f", "ff"]
 

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from amtflow.core.notes import Notes
+from amtflow.dsp.sequences import sticky_path
 from amtflow.notate.grid.timeline import Timeline
-from amtflow.notate.sequences import sticky_path
 from amtflow.notate.writing.frames import Frame
 
 Pedalling = Literal["down", "change", "up", "freely"]

@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from amtflow.core.score import Beam, Metre, Tuplet
-from amtflow.notate.grid.ticks import QUARTER, bar_ticks, beat_ticks, units
+from amtflow.core.ticks import QUARTER, bar_ticks, beat_ticks, units
 from amtflow.notate.grid.tuplets import Division
 
 _PLAIN = [3 * 2**power for power in range(8)]  # from a 64th note to a breve

@@ -6,66 +6,37 @@ from fractions import Fraction
 
 import numpy as np
 
-from amtflow.core.score import SEMITONES, Chord, Head, Key, Staff, Voice, spelled
-from amtflow.notate.grid.ticks import QUARTER, beat_ticks
+from amtflow.core.score import Chord, Head, Key, Staff, Voice
+from amtflow.core.ticks import QUARTER, beat_ticks
 from amtflow.notate.grid.tuplets import Division
-from amtflow.notate.layout.fingering import choose_strings
-from amtflow.notate.layout.parts import Layout
+from amtflow.notate.layout.part_layout import Layout
 from amtflow.notate.layout.voices import Stem
-from amtflow.notate.tonality.spelling import SPELLABLE
 from amtflow.notate.writing.clefs import choose_clefs, clef_choices, with_inner_clefs
 from amtflow.notate.writing.frames import Frame
+from amtflow.notate.writing.heads import Heads
 from amtflow.notate.writing.rhythm import Written, write_rhythm
+from amtflow.notate.writing.tremolos import as_tremolo
 
-_ROLLED_S = 0.1  # the least time from a chord's lowest note to its highest that is heard as an arpeggio
 _NUMBERED_BARS = 2  # of even tuplets in a row; after those the reader knows
 
-_Spelling = tuple[str, int, int]  # letter, alteration and octave
-
-
-class _Looks:
-    """How each of a part's notes is drawn."""
-
-    def __init__(self, layout: Layout, fifths: np.ndarray, frames: list[Frame]) -> None:
-        notes, instrument = layout.notes, layout.notes.instrument
-        self.pitch, self.onset_s, self.staccato = notes.pitch.tolist(), notes.onset.tolist(), layout.staccato.tolist()
-        self.transposition = instrument.transposition if instrument else 0
-        # A note must be spellable as it is written, too.
-        shifts = np.array([frame.key.transposed(self.transposition).fifths - frame.key.fifths for frame in frames])
-        written = fifths + shifts[np.searchsorted([frame.end for frame in frames], layout.start, side="right")]
-        self.fifths = (fifths - 12 * np.sign(written - written.clip(*SPELLABLE))).tolist()
-        self.strings = [0] * len(notes)
-        if instrument and instrument.strings:
-            stems = [stem for voices in layout.staves for voice in voices for stem in voice]
-            self.strings = choose_strings(stems, self.pitch, instrument.strings)
-
-    def spelling(self, note: int) -> _Spelling:
-        letter, alter = spelled(self.fifths[note])
-        return letter, alter, (self.pitch[note] - alter - SEMITONES[letter]) // 12 - 1
-
-    def head(self, note: int, accidental: bool, tie_start: bool = False, tie_stop: bool = False) -> Head:
-        return Head(*self.spelling(note), accidental, tie_start, tie_stop, self.strings[note])
-
-    def rolled(self, notes: list[int]) -> bool:
-        times = [self.onset_s[note] for note in notes]
-        return len(times) > 2 and times[-1] - times[0] > _ROLLED_S and times == sorted(times)
+_Marked = set[tuple[int, int]]  # what needs an accidental: a note, with 0 for its head or else one of its neighbours
 
 
 def write_staves(layout: Layout, fifths: np.ndarray, frames: list[Frame]) -> list[list[Staff]]:
     """Return, for each staff of a part, its share of each bar. `fifths` spells the part's notes."""
-    looks, ends = _Looks(layout, fifths, frames), np.array([frame.end for frame in frames])
+    heads, ends = Heads(layout, fifths, frames), np.array([frame.end for frame in frames])
     divisions: dict[int, list[Division]] = defaultdict(list)
     for division in layout.divisions:
         bar = min(int(np.searchsorted(ends, division.start, side="right")), len(frames) - 1)
         divisions[bar].append(division._replace(start=division.start - frames[bar].line))
     staves = []
     for voices, choices in zip(layout.staves, clef_choices(layout.notes.instrument, len(layout.staves)), strict=True):
-        bars, writer = _by_bar(voices, ends), _BarWriter(looks)
-        heads = ([note for stems in bar.values() for stem in stems for note in stem.notes] for bar in bars)
-        clefs = choose_clefs([[looks.pitch[note] + looks.transposition for note in bar] for bar in heads], choices)
+        bars, writer = _by_bar(voices, ends), _BarWriter(layout, heads)
+        rows = ([note for stems in bar.values() for stem in stems for note in stem.notes] for bar in bars)
+        clefs = choose_clefs([[heads.pitch[note] + heads.transposition for note in bar] for bar in rows], choices)
         written = (writer.write(bars[index], frame, tuple(divisions[index])) for index, frame in enumerate(frames))
         row = [Staff(clef, own, ottava) for (clef, ottava), own in zip(clefs, written, strict=True)]
-        staves.append(with_inner_clefs(row, looks.transposition) if len(layout.staves) == 2 else row)
+        staves.append(with_inner_clefs(row, heads.transposition) if len(layout.staves) == 2 else row)
     return staves
 
 
@@ -83,14 +54,14 @@ def _by_bar(voices: list[list[Stem]], ends: np.ndarray) -> list[dict[int, list[S
 class _BarWriter:
     """Writes the bars of a staff in turn, and remembers the accidentals and tuplets of the one before."""
 
-    def __init__(self, looks: _Looks) -> None:
-        self.looks = looks
+    def __init__(self, layout: Layout, heads: Heads) -> None:
+        self.layout, self.heads = layout, heads
         self.altered: dict[tuple[str, int], int | None] = {}
         self.even: dict[int, tuple[tuple[Fraction, ...], int]] = {}  # by voice: its even tuplets, and for how many bars
 
     def write(self, voices: dict[int, list[Stem]], frame: Frame, divisions: tuple[Division, ...]) -> tuple[Voice, ...]:
         line, start, end, metre = frame.line, frame.start, frame.end, frame.metre
-        signs = self.accidentals([stem for stems in voices.values() for stem in stems], start, frame.key)
+        marked = self.accidentals([stem for stems in voices.values() for stem in stems], start, frame.key)
         written = []
         for number, stems in voices.items():
             if not stems and start == line:
@@ -108,7 +79,8 @@ class _BarWriter:
                 if symbol.tuplet and not symbol.tuplet.first:  # which may lie between ticks
                     position = chords[-1].start + chords[-1].length
                 if stem := at.get(edges[symbol.span]):
-                    chords.append(self.chord(stem, symbol, position, line, signs, number if len(voices) > 1 else 0))
+                    chord = self.chord(stem, symbol, position, line, marked, number if len(voices) > 1 else 0)
+                    chords += self.ornamented(chord, stem, frame, marked, begins=symbol.start + line == stem.start)
                 else:
                     hidden = number > 1 and not symbol.tuplet and symbol.start // beat not in busy
                     chords.append(Chord(position, symbol.value, symbol.dots, tuplet=symbol.tuplet, hidden=hidden))
@@ -128,29 +100,42 @@ class _BarWriter:
                     voices[index] = Voice(voice.number, tuple(chords))
         return tuple(voices)
 
-    def chord(self, stem: Stem, symbol: Written, position: Fraction, line: int, signs: set[int], voice: int) -> Chord:
-        looks, begins, ends = self.looks, symbol.start + line == stem.start, symbol.end + line == stem.end
+    def chord(self, stem: Stem, symbol: Written, position: Fraction, line: int, marked: _Marked, voice: int) -> Chord:
+        heads, begins, ends = self.heads, symbol.start + line == stem.start, symbol.end + line == stem.end
         return Chord(
             position,
             symbol.value,
             symbol.dots,
-            tuple(looks.head(note, begins and note in signs, not ends, not begins) for note in stem.notes),
+            tuple(heads.head(note, begins and (note, 0) in marked, not ends, not begins) for note in stem.notes),
             symbol.tuplet,
             symbol.beams,
             stem=None if not voice else "up" if voice == 1 else "down",
-            staccato=begins and ends and all(looks.staccato[note] for note in stem.notes),
-            arpeggio=begins and looks.rolled(stem.notes),
-            graces=tuple(looks.head(note, note in signs) for note in stem.graces if begins),
+            staccato=begins and ends and bool(self.layout.staccato[stem.notes].all()),
+            graces=tuple(heads.head(note, (note, 0) in marked) for note in stem.graces if begins),
         )
 
-    def accidentals(self, stems: list[Stem], start: int, key: Key) -> set[int]:
+    def ornamented(self, chord: Chord, stem: Stem, frame: Frame, marked: _Marked, *, begins: bool) -> list[Chord]:
+        """Add the sign of the highest note that has one."""
+        signs = {note: sign for note in stem.notes if (sign := self.layout.signs[note])}
+        if not signs:
+            return [chord]
+        note, sign = signs.popitem()
+        if sign.kind == "tremolo":
+            second = [bool(each and each.second) for each in self.layout.signs[stem.notes]]
+            return as_tremolo(chord, second, sign.step_s / frame.quarter_s)
+        if sign.kind == "roll" or not begins:
+            return [replace(chord, arpeggio=begins and len(stem.notes) > 1)]
+        others = (Head(*each, (note, index) in marked) for index, each in enumerate(self.heads.neighbours(note), 1))
+        return [replace(chord, ornament=sign.kind, neighbours=tuple(others), staccato=False)]
+
+    def accidentals(self, stems: list[Stem], start: int, key: Key) -> _Marked:
         """Return the notes that need a sign, or deserve one as a reminder after the bar before."""
-        before, signs = self.altered, set()
+        before, marked = self.altered, set()
         self.altered = {}
         events = [(stem.start, 0, order, note) for stem in stems for order, note in enumerate(stem.graces)]
-        events += [(stem.start, 1, self.looks.pitch[note], note) for stem in stems for note in stem.notes]
+        events += [(stem.start, 1, self.heads.pitch[note], note) for stem in stems for note in stem.notes]
         for tick, _, _, note in sorted(events):
-            letter, alter, octave = self.looks.spelling(note)
+            letter, alter, octave = self.heads.spelling(note)
             place, usual = (letter, octave), key.alter(letter)
             if tick < start:
                 if alter != usual:
@@ -158,6 +143,9 @@ class _BarWriter:
                 continue
             reminder = place not in self.altered and before.get(place, usual) != usual
             if alter != self.altered.get(place, usual) or reminder:
-                signs.add(note)
+                marked.add((note, 0))
             self.altered[place] = alter
-        return signs
+            for index, (letter, alter, octave) in enumerate(self.heads.neighbours(note), 1):
+                if alter != self.altered.get((letter, octave), key.alter(letter)):
+                    marked.add((note, index))
+        return marked

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from amtflow.core.notes import Notes
+from amtflow.core.onsets import Onsets
+from amtflow.core.ticks import QUARTER
 from amtflow.core.tracks import EITHER_HAND, LEFT_HAND
-from amtflow.notate.beats.onsets import Onsets
 from amtflow.notate.fitted import Fitted
 from amtflow.notate.grid.placement import attach_graces, in_context, place
-from amtflow.notate.grid.ticks import QUARTER
 from amtflow.notate.grid.timeline import Timing
 from amtflow.notate.grid.tuplets import EXACT_TICKS, Division, find_divisions
 from amtflow.notate.hints import Hints
 from amtflow.notate.layout.hands import is_melody, judge_notes
 from amtflow.notate.layout.voices import Stem, end_by, end_in_divisions, gather, into_voices, tidy_ends
+from amtflow.notate.ornaments.folding import Folded
 from amtflow.notate.values.lengths import Placed, likely_lengths, stated_lengths
 from amtflow.notate.values.overlaps import without_spurious_overlaps
 
@@ -31,19 +32,22 @@ class Layout:
     start: np.ndarray  # in ticks
     length: np.ndarray  # as written; 0 for a grace note
     staccato: np.ndarray
+    signs: np.ndarray  # of Sign or None
     staves: list[list[list[Stem]]]  # by staff and voice
     divisions: list[Division]
 
 
-def lay_out(notes: Notes, timing: Timing, fitted: Fitted, hints: Hints) -> Layout:
-    timeline, shortest, melody = timing.timeline, 4 * QUARTER // hints.shortest, is_melody(notes)
+def lay_out(folded: Folded, timing: Timing, fitted: Fitted, hints: Hints) -> Layout:
+    notes, timeline, shortest = folded.written, timing.timeline, 4 * QUARTER // hints.shortest
+    melody = is_melody(folded.notes)
     lower, ornament = judge_notes(notes, Onsets.of(notes), fitted.hands)
     staff_count, staff = _staves(notes, lower, melody, hints)
+    staff = staff[folded.leads_to]
     one_line = melody and staff_count == 1
     divisions, fixed = list[Division](), np.full(len(notes), -1)
     if timing.stated and timing.doubt.max() <= EXACT_TICKS:
         divisions, fixed = find_divisions(timing.start, timeline, shortest)
-    start, grace = place(notes, staff, ornament, timing, shortest, fixed, one_line=one_line)
+    start, grace = place(folded, staff, ornament, timing, shortest, fixed, one_line=one_line)
 
     main, pitch = np.flatnonzero(~grace), notes.pitch.tolist()
     placed = in_context(without_spurious_overlaps(notes)[main], start[main], staff[main], timing)
@@ -65,7 +69,7 @@ def lay_out(notes: Notes, timing: Timing, fitted: Fitted, hints: Hints) -> Layou
     staccato, written = np.zeros(len(notes), bool), length[main]
     cut_short = (placed.pedalled < _STACCATO_FILL * written) & (written * placed.tick_s > _STACCATO_S)
     staccato[main] = cut_short & (written <= QUARTER)
-    return Layout(notes, start, length, staccato, staves, divisions)
+    return Layout(notes, start, length, staccato, folded.signs, staves, divisions)
 
 
 def _staves(notes: Notes, lower: np.ndarray, melody: bool, hints: Hints) -> tuple[int, np.ndarray]:

@@ -1,0 +1,1 @@
+"""Trills, turns, tremolos, grace notes and rolled chords, which are written as signs."""
