@@ -8,13 +8,16 @@ from amtflow.core.notes import Notes
 from amtflow.core.score import Score
 from amtflow.core.settings import File, MidiPitch, Positive, Range
 from amtflow.io.tables.beats import read_beats
-from amtflow.notate.fitted import load_fitted
+from amtflow.models.chords.stored import ChordNetwork
+from amtflow.notate.fitted import Fitted
 from amtflow.notate.hints import TEMPO_RANGE, Hints, KeyName, MetreName, parse_key, parse_metre
 from amtflow.notate.stages import make_score
 
 
 def bar_tracking(
     notes: Notes,
+    fitted: Fitted,
+    harmony: ChordNetwork,
     *,
     tempo: Annotated[float, Range(*TEMPO_RANGE)] | None,
     metre: MetreName | None,
@@ -35,7 +38,7 @@ def bar_tracking(
     signature = parse_metre(metre or "")
     hints = Hints(tempo, signature, pickup, parse_key(key or ""), shortest, hand_split, staves, dynamics, pedal)
     hints = replace(hints, chords=chords, swing=swing, pause_s=pause_s, ornaments=ornaments)
-    return make_score(notes, load_fitted(), replace(hints, beats=read_beats(beats) if beats else None))
+    return make_score(notes, fitted, replace(hints, beats=read_beats(beats) if beats else None), harmony)
 
 
 def check(*, metre: str | None, pickup: float | None, **_: object) -> None:

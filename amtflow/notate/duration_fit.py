@@ -15,7 +15,7 @@ from amtflow.core.score import Metre, Score
 from amtflow.core.settings import Count, NonNegative, Range
 from amtflow.core.ticks import QUARTER
 from amtflow.dsp.lloyd_max import lloyd_max
-from amtflow.notate.fitted import load_fitted
+from amtflow.notate.fitted import Fitted
 from amtflow.notate.grid.timeline import extended
 from amtflow.notate.hints import TEMPO_RANGE, Hints, KeyName, MetreName, parse_key, parse_metre
 from amtflow.notate.stages import make_score
@@ -31,6 +31,7 @@ _EVERY_PLACE = Metre(1, QUARTER * 2)  # a grid in this metre counts every tick t
 
 def duration_fit(
     notes: Notes,
+    fitted: Fitted,
     *,
     tempo: Annotated[float, Range(*TEMPO_RANGE)] | None,
     metre: MetreName,
@@ -44,7 +45,7 @@ def duration_fit(
         metre=parse_metre(metre), pickup=0, key=signature, dynamics=False, pedal=False, swing=False, ornaments=False
     )
     if not len(notes):
-        return make_score(notes, load_fitted(), replace(hints, tempo=tempo))
+        return make_score(notes, fitted, replace(hints, tempo=tempo))
     tick_s = (60 / tempo if tempo else fit_beat(notes.duration, clusters)) / QUARTER
     onsets = Onsets.of(notes)
     steps = _steps(np.diff(onsets.seconds) / tick_s)
@@ -56,7 +57,7 @@ def duration_fit(
     ends = np.array([0, (start + length).max()])
     strict = Notes.of(start * tick_s, (start + length) * tick_s, notes.pitch)
     grid = Grid(ends / QUARTER, ends * tick_s, ((0.0, _EVERY_PLACE),))
-    score = make_score(replace(strict, grid=grid), load_fitted(), hints)
+    score = make_score(replace(strict, grid=grid), fitted, hints)
     played_s = extended(QUARTER * np.array(score.positions, float), places, onsets.seconds, (tick_s, tick_s))
     return replace(score, seconds=tuple(played_s.tolist()))
 

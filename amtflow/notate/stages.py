@@ -7,6 +7,8 @@ import numpy as np
 from amtflow.core.notes import Notes
 from amtflow.core.onsets import Onsets
 from amtflow.core.score import Score
+from amtflow.models.chords.stored import ChordNetwork
+from amtflow.models.loading import shipped_part
 from amtflow.notate.beats.played_timing import played_timing
 from amtflow.notate.beats.swing import straightened
 from amtflow.notate.fitted import Fitted
@@ -14,13 +16,13 @@ from amtflow.notate.grid.stated_timing import stated_timing
 from amtflow.notate.hints import Hints
 from amtflow.notate.layout.part_layout import lay_out
 from amtflow.notate.ornaments.folding import Folded, fold_ornaments
-from amtflow.notate.tonality.chords import find_chords, load_chord_network
+from amtflow.notate.tonality.chords import find_chords
 from amtflow.notate.tonality.keys import choose_keys
 from amtflow.notate.tonality.spelling import spell
 from amtflow.notate.writing.assembly import assemble, silence
 
 
-def make_score(notes: Notes, fitted: Fitted, hints: Hints) -> Score:
+def make_score(notes: Notes, fitted: Fitted, hints: Hints, harmony: ChordNetwork | None = None) -> Score:
     """Beats, keys, spelling and chords are found from all the notes together, and each part is then laid out alone."""
     if not len(notes):
         return silence(notes.instrument, hints)
@@ -40,6 +42,7 @@ def make_score(notes: Notes, fitted: Fitted, hints: Hints) -> Score:
 
     keys, close_keys = choose_keys(notes, start, timing, hints.key)
     fifths = spell(notes, start, timing.timeline, keys)
-    chords = find_chords(notes, start, timing.timeline, keys, load_chord_network()) if hints.chords else []
+    network = (harmony or shipped_part(ChordNetwork)).network
+    chords = find_chords(notes, start, timing.timeline, keys, network) if hints.chords else []
     score = assemble(layouts, [fifths[rows] for rows, _ in parts], timing, keys, chords, hints)
     return replace(score, alternatives=(*timing.alternatives, *close_keys))

@@ -7,6 +7,7 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import name_to_midi
+from amtflow.notate.ornaments.folding import fold_ornaments
 from tests.helpers import pipeline
 
 # A word is a chord or r, with its length in quarter notes after a colon if that differs from the word before.
@@ -63,7 +64,7 @@ def as_written(score):
 
 
 def assert_well_formed(score, notes):
-    assert Counter(note.head.pitch for note in score.notes()) == Counter(notes.pitch.tolist())
+    _check_pitches(score, notes)
     position, tied, pressed = 0, {}, set()
     for bar in score.bars:
         assert bar.start == position
@@ -82,6 +83,17 @@ def assert_well_formed(score, notes):
     assert not pressed
     assert (score.positions[0], score.positions[-1]) == (0, score.length)
     assert (np.diff(score.positions) > 0).all() and (np.diff(score.seconds) > 0).all()
+
+
+def _check_pitches(score, notes):
+    """Every note has a head, unless a sign stands for it. A tremolo is written again where a tie would be."""
+    heads = Counter(note.head.pitch for note in score.notes())
+    if heads != Counter(notes.pitch.tolist()):
+        wanted = Counter(fold_ornaments(notes).written.pitch.tolist())
+        assert not wanted - heads
+        assert set(heads - wanted) <= {
+            head.pitch for *_, chord in score.chords() if chord.tremolo for head in chord.heads
+        }
 
 
 def _check_voice(voice, bar, tied):

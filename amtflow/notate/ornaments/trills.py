@@ -66,7 +66,7 @@ class _Shapes:
         figures = []
         for shape in (self.turn, self.trill, self.tremolo):
             for row in self.repeated:
-                if row not in self.taken and (figure := shape(row)):
+                if row not in self.taken and (figure := shape(row)) and figure.step_s >= _STEP_S[0]:
                     self.taken.update(figure.rows)
                     figures.append(figure)
         return figures

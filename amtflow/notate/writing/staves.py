@@ -124,7 +124,7 @@ class _BarWriter:
             second = [bool(each and each.second) for each in self.layout.signs[stem.notes]]
             return as_tremolo(chord, second, sign.step_s / frame.quarter_s)
         if sign.kind == "roll" or not begins:
-            return [replace(chord, arpeggio=begins and len(stem.notes) > 1)]
+            return [replace(chord, arpeggio=begins)]
         others = (Head(*each, (note, index) in marked) for index, each in enumerate(self.heads.neighbours(note), 1))
         return [replace(chord, ornament=sign.kind, neighbours=tuple(others), staccato=False)]
 
