@@ -8,5 +8,6 @@ instrument:
   clefs: [treble]
   staves: 1
   transposition: 9
-  lowest: 49
-  highest: 88
+  lowest: 48
+  highest: 92
+  monophonic: true

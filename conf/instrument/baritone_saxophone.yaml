@@ -9,4 +9,5 @@ instrument:
   staves: 1
   transposition: 21
   lowest: 36
-  highest: 76
+  highest: 81
+  monophonic: true

@@ -8,5 +8,6 @@ instrument:
   clefs: [treble]
   staves: 1
   transposition: 14
-  lowest: 34
-  highest: 82
+  lowest: 33
+  highest: 86
+  monophonic: true

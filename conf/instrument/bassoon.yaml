@@ -8,5 +8,6 @@ instrument:
   clefs: [bass, tenor]
   staves: 1
   transposition: 0
-  lowest: 34
-  highest: 76
+  lowest: 33
+  highest: 79
+  monophonic: true

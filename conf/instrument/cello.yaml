@@ -8,5 +8,5 @@ instrument:
   clefs: [bass, tenor, treble]
   staves: 1
   transposition: 0
-  lowest: 36
-  highest: 84
+  lowest: 34
+  highest: 96

@@ -8,5 +8,9 @@ instrument:
   clefs: [treble]
   staves: 1
   transposition: 2
-  lowest: 50
-  highest: 94
+  lowest: 49
+  highest: 98
+  monophonic: true
+  sizes:
+    - {lowest: 50, transposition: 2}
+    - {lowest: 49, transposition: 3, name: Clarinet in A}

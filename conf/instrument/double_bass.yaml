@@ -8,5 +8,5 @@ instrument:
   clefs: [bass, tenor]
   staves: 1
   transposition: 12
-  lowest: 24
-  highest: 72
+  lowest: 23
+  highest: 79

@@ -8,5 +8,6 @@ instrument:
   clefs: [treble]
   staves: 1
   transposition: 7
-  lowest: 52
-  highest: 84
+  lowest: 51
+  highest: 86
+  monophonic: true

@@ -9,4 +9,5 @@ instrument:
   staves: 1
   transposition: 0
   lowest: 59
-  highest: 98
+  highest: 101
+  monophonic: true

@@ -8,5 +8,5 @@ instrument:
   clefs: []
   staves: 2
   transposition: 0
-  lowest: 29
-  highest: 89
+  lowest: 28
+  highest: 91

@@ -8,5 +8,6 @@ instrument:
   clefs: [treble, bass]
   staves: 1
   transposition: 7
-  lowest: 34
-  highest: 79
+  lowest: 33
+  highest: 82
+  monophonic: true

@@ -8,5 +8,6 @@ instrument:
   clefs: [treble]
   staves: 1
   transposition: 0
-  lowest: 58
-  highest: 93
+  lowest: 57
+  highest: 96
+  monophonic: true

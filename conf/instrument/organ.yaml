@@ -8,5 +8,5 @@ instrument:
   clefs: []
   staves: 2
   transposition: 0
-  lowest: 24
+  lowest: 21
   highest: 108

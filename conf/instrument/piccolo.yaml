@@ -8,5 +8,6 @@ instrument:
   clefs: [treble]
   staves: 1
   transposition: -12
-  lowest: 74
+  lowest: 72
   highest: 108
+  monophonic: true

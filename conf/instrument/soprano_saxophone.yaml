@@ -9,4 +9,5 @@ instrument:
   staves: 1
   transposition: 2
   lowest: 56
-  highest: 91
+  highest: 94
+  monophonic: true

@@ -9,4 +9,5 @@ instrument:
   staves: 1
   transposition: 14
   lowest: 44
-  highest: 84
+  highest: 88
+  monophonic: true

@@ -8,5 +8,6 @@ instrument:
   clefs: [bass, tenor]
   staves: 1
   transposition: 0
-  lowest: 34
-  highest: 77
+  lowest: 28
+  highest: 82
+  monophonic: true

@@ -9,4 +9,5 @@ instrument:
   staves: 1
   transposition: 2
   lowest: 52
-  highest: 89
+  highest: 94
+  monophonic: true

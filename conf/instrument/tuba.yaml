@@ -8,5 +8,6 @@ instrument:
   clefs: [bass]
   staves: 1
   transposition: 0
-  lowest: 26
-  highest: 67
+  lowest: 22
+  highest: 72
+  monophonic: true

@@ -8,6 +8,11 @@ instrument:
   clefs: [treble]
   staves: 1
   transposition: 0
-  lowest: 60
-  highest: 88
+  lowest: 50
+  highest: 93
+  capo: 0
   strings: [G4, C4, E4, A4]
+  sizes:
+    - {strings: [G4, C4, E4, A4]}
+    - {strings: [G3, C4, E4, A4]}  # low G
+    - {strings: [D3, G3, B3, E4]}  # baritone

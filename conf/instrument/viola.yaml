@@ -8,5 +8,5 @@ instrument:
   clefs: [alto, treble]
   staves: 1
   transposition: 0
-  lowest: 48
-  highest: 93
+  lowest: 47
+  highest: 100

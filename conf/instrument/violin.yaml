@@ -8,5 +8,5 @@ instrument:
   clefs: [treble]
   staves: 1
   transposition: 0
-  lowest: 55
-  highest: 105
+  lowest: 54
+  highest: 108

@@ -10,3 +10,5 @@ instrument:
   transposition: 0
   lowest: 33
   highest: 91
+  monophonic: true
+  capo: 0

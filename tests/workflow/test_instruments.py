@@ -28,9 +28,9 @@ def test_what_the_user_sets_beats_the_instrument():
 
 
 def test_a_string_that_is_tuned_down_extends_the_range():
-    steps = pipeline("instrument=guitar", "instrument.strings=[D2,45,D3,G3,B3,E4]")
-    assert steps.instrument.strings == (38, 45, 50, 55, 59, 64)
-    assert steps.framing.lowest == 38
+    steps = pipeline("instrument=guitar", "instrument.strings=[A1,45,D3,G3,B3,E4]")
+    assert steps.instrument.strings == (33, 45, 50, 55, 59, 64)
+    assert steps.framing.lowest == 33
 
 
 def test_a_user_adds_one_with_one_file(tmp_path, monkeypatch):
