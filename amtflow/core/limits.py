@@ -8,7 +8,11 @@ MIN_SAMPLE_RATE = 1_000
 MAX_SAMPLE_RATE = 768_000
 
 MAX_NOTES = 500_000  # in one file; also the rows of a manifest
+MAX_SIMULTANEOUS_NOTES = 1_000
 MAX_PARTS = 256
+MAX_BEATS = 100_000  # the quarter notes of a MIDI file that is notated
+MAX_BARS = 20_000  # of such a file
+MAX_PART_BARS = 100_000  # its bars times its parts
 MAX_MIDI_EVENTS = 2_000_000
 MAX_MIDI_BYTES = 32 * MEGABYTE
 MAX_TABLE_BYTES = 64 * MEGABYTE

@@ -12,7 +12,7 @@ from amtflow.core.grid import Grid
 from amtflow.core.instrument import Instrument
 from amtflow.core.pedal import merged_presses, next_lift
 from amtflow.core.pitch import velocity_to_db
-from amtflow.core.texts import Marker, Syllable
+from amtflow.core.texts import Marker, Omission, Syllable
 from amtflow.core.tracks import Tracks
 from amtflow.core.value import Value
 
@@ -42,6 +42,8 @@ class Notes(Value):
     `tracks` divides the notes into parts. Each part then has a pedal of its own, and `pedal` is all of them in one.
     `instrument` is what the user said is playing. The notate and export steps write all the notes for it.
     `beats` are those that a method heard in the sound, as in a band's drums.
+    `accompaniment` was heard behind a tune. It gives chord symbols and the key, and is never written.
+    `omissions` tell of notes that a setting removed, of which the user is to be told.
     """
 
     onset: np.ndarray
@@ -58,6 +60,8 @@ class Notes(Value):
     beats: Beats | None = None
     lyrics: tuple[Syllable, ...] = ()
     markers: tuple[Marker, ...] = ()
+    omissions: tuple[Omission, ...] = ()
+    accompaniment: "Notes | None" = None
 
     @staticmethod
     def of(
@@ -120,6 +124,13 @@ class Notes(Value):
         selected: dict[str, Any] = {name: column[rows] for name, column in self.columns().items()}
         return replace(self, tracks=self.tracks and self.tracks[rows], **selected)
 
+    def without(self, removed: np.ndarray, reason: str) -> "Notes":
+        """Leave out the notes of a mask, and record that in `omissions`."""
+        if not removed.any():
+            return self
+        omission = Omission(float(self.onset[removed][0]), int(removed.sum()), reason)
+        return replace(self[~removed], omissions=(*self.omissions, omission))
+
     def columns(self) -> dict[str, np.ndarray]:
         return {name: getattr(self, name) for name in Note._fields}
 
@@ -140,12 +151,13 @@ class Notes(Value):
         """Return the notes, and all that goes with them, at the times that a rising function gives for theirs."""
         tracks = self.tracks and replace(self.tracks, pedals=tuple(map(seconds_at, self.tracks.pedals)))
         times = {name: seconds_at(getattr(self, name)) for name in ("onset", "offset", "pedal")}
-        return replace(
-            self.changed(**times, tracks=tracks),
-            beats=self.beats and replace(self.beats, seconds=seconds_at(self.beats.seconds)),
-            lyrics=tuple(replace(each, seconds=float(seconds_at(each.seconds))) for each in self.lyrics),
-            markers=tuple(replace(each, seconds=float(seconds_at(each.seconds))) for each in self.markers),
-        )
+        texts: dict[str, Any] = {
+            name: tuple(replace(each, seconds=float(seconds_at(each.seconds))) for each in getattr(self, name))
+            for name in ("lyrics", "markers", "omissions")
+        }
+        beats = self.beats and replace(self.beats, seconds=seconds_at(self.beats.seconds))
+        behind = self.accompaniment and self.accompaniment.retimed(seconds_at)
+        return replace(self.changed(**times, tracks=tracks), beats=beats, accompaniment=behind, **texts)
 
     def moved(self, seconds: float) -> "Notes":
         """Return everything this much later."""
@@ -156,6 +168,7 @@ class Notes(Value):
         if not semitones:
             return self
         notes = self.changed(pitch=self.pitch + semitones, tracks=self.tracks and replace(self.tracks, string=None))
+        notes = replace(notes, accompaniment=self.accompaniment and self.accompaniment.transposed(semitones))
         if not self.grid:
             return notes
         keys = tuple((position, key.transposed(semitones)) for position, key in self.grid.keys)
@@ -219,4 +232,5 @@ class Notes(Value):
 
 def _concatenated(pieces: Sequence[Notes], tracks: Tracks | None) -> Notes:
     columns = {name: np.concatenate([getattr(piece, name) for piece in pieces]) for name in Note._fields}
-    return Notes.of(**columns, pedal=merged_presses(*tracks.pedals) if tracks else (), tracks=tracks)
+    notes = Notes.of(**columns, pedal=merged_presses(*tracks.pedals) if tracks else (), tracks=tracks)
+    return replace(notes, omissions=tuple(each for piece in pieces for each in piece.omissions))

@@ -1,4 +1,4 @@
-"""Words that a MIDI file sets beside its notes."""
+"""Words that go with notes: those of a MIDI file, and what a step has to say of them."""
 
 from dataclasses import dataclass
 
@@ -21,3 +21,15 @@ class Marker(Value):
 
     seconds: float
     text: str
+
+
+@dataclass(frozen=True)
+class Omission(Value):
+    """`count` notes that were heard and then left out, the first at `seconds`. `reason` ends with the remedy."""
+
+    seconds: float
+    count: int
+    reason: str
+
+    def __str__(self) -> str:
+        return f"Left out {self.count} note{'s' * (self.count != 1)}, from {self.seconds:.1f} s on: {self.reason}"

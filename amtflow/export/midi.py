@@ -6,41 +6,47 @@ transcription writes MIDI.
 
 import struct
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from amtflow.core.grid import Grid
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
 from amtflow.core.score import Score
 from amtflow.core.tracks import EITHER_HAND, LEFT_HAND, RIGHT_HAND
+from amtflow.export.midi_channels import Share, share_channels
 from amtflow.export.tempo_map import TICKS_PER_QUARTER, TempoMap
+from amtflow.io.midi import events as codes
+from amtflow.io.midi.controls import SUSTAIN
 
 BEND_RANGE_SEMITONES = 2
 
-_NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
-_NAME, _END, _TEMPO, _METRE, _KEY = 0x03, 0x2F, 0x51, 0x58, 0x59
-_SUSTAIN = 64
 _SET_BEND_RANGE = ((101, 0), (100, 0), (6, BEND_RANGE_SEMITONES), (38, 0), (101, 127), (100, 127))
 _NO_BEND = 8192
-_CHANNELS = [channel for channel in range(16) if channel != 9]  # the tenth plays drums
-_HANDS = {RIGHT_HAND: "right", LEFT_HAND: "left"}
 
 Event = tuple[int, bytes]  # at a tick; those at one tick keep the order in which they are made
 
 
 def write_midi(piece: Piece, path: Path, *, pitch_bends: bool) -> None:
-    """Write a track with the title, tempo map, metre and key, and one for each part or stated hand."""
-    clock = TempoMap.of(piece.score)
-    conductor = [(0, _meta(_NAME, piece.title.encode()))]
-    conductor += _signatures(piece.score, clock) if piece.score else []
+    """Write a track with the title, tempo map, metre, key and markers, and one for each part or stated hand."""
+    score, clock = piece.score, TempoMap.of(piece.score)
+    whole = piece.notes.transposed(getattr(score, "transposed", 0))
+    conductor = [(0, _meta(codes.TRACK_NAME, piece.title.encode()))]
+    conductor += _signatures(score, clock, whole.grid) if score else []
     tempos = zip(clock.ticks.tolist(), clock.quarter_us.tolist(), strict=True)
-    conductor += [(tick, _meta(_TEMPO, quarter_us.to_bytes(3))) for tick, quarter_us in tempos]
-    lines = [line for _, notes in piece.notes.parts() for line in _lines(notes)]
+    conductor += [(tick, _meta(codes.TEMPO, quarter_us.to_bytes(3))) for tick, quarter_us in tempos]
+    conductor += [
+        (int(clock.ticks_at(each.seconds)), _meta(codes.MARKER, each.text.encode())) for each in whole.markers
+    ]
+    lines = [line for _, notes in whole.parts() for line in _lines(notes)]
+    shares = share_channels([notes for _, notes in lines], pitch_bends=pitch_bends)
     tracks = [conductor]
-    for (name, notes), channels in zip(lines, _share_channels([notes for _, notes in lines], pitch_bends), strict=True):
-        tracks.append([(0, _meta(_NAME, name.encode()))] if name else [])
-        tracks[-1] += _performance(notes, clock, channels, pitch_bends)
+    for (name, notes), share in zip(lines, shares, strict=True):
+        track = [(0, _meta(codes.TRACK_NAME, name.encode()))] if name else []
+        track += [(0, _meta(codes.PORT, bytes([share.port])))] if any(each.port for each in shares) else []
+        tracks.append([*track, *_lyrics(notes, clock), *_performance(notes, clock, share, pitch_bends)])
     header = b"MThd" + struct.pack(">IHHH", 6, 1, len(tracks), TICKS_PER_QUARTER)
     path.write_bytes(header + b"".join(map(_track, tracks)))
 
@@ -50,57 +56,62 @@ def _lines(notes: Notes) -> list[tuple[str, Notes]]:
     name = notes.instrument.name if notes.instrument else ""
     if notes.tracks is None or (notes.tracks.hand == EITHER_HAND).any():
         return [(name, notes)]
-    return [(f"{name}, {word} hand", notes[notes.tracks.hand == hand]) for hand, word in _HANDS.items()]
+    right, left = (notes[notes.tracks.hand == hand] for hand in (RIGHT_HAND, LEFT_HAND))
+    return [(f"{name}, right hand", right), (f"{name}, left hand", replace(left, lyrics=()))]
 
 
-def _share_channels(lines: list[Notes], pitch_bends: bool) -> list[list[int]]:
-    """Give each line its own channels. Where there are too few, the lines of one program share theirs."""
-    players = [_program(notes) for notes in lines] if len(lines) > len(_CHANNELS) else list(range(len(lines)))
-    distinct = list(dict.fromkeys(players))
-    size = max(len(_CHANNELS) // len(distinct), 1) if pitch_bends else 1
-    return [_CHANNELS[distinct.index(player) * size % len(_CHANNELS) :][:size] for player in players]
-
-
-def _program(notes: Notes) -> int:
-    return notes.instrument.program if notes.instrument else 0
-
-
-def _signatures(score: Score, clock: TempoMap) -> Iterator[Event]:
-    for tick, metre in clock.metres(score).items():
-        yield (
-            tick,
-            _meta(_METRE, bytes([metre.count, metre.unit.bit_length() - 1, min(255, round(24 * metre.beat)), 8])),
-        )
+def _signatures(score: Score, clock: TempoMap, grid: Grid | None) -> Iterator[Event]:
+    metres = {
+        tick: bytes([metre.count, metre.unit.bit_length() - 1, min(255, round(24 * metre.beat)), 8])
+        for tick, metre in clock.metres(score).items()
+    }
+    if not (grid and _keeps_to(score, grid)):
+        yield 0, _meta(codes.TEXT, codes.as_played(metres.values()))
+    yield from ((tick, _meta(codes.TIME_SIGNATURE, content)) for tick, content in metres.items())
     for before, bar in zip((None, *score.bars), score.bars, strict=False):
         if not before or bar.key != before.key:
             data = struct.pack("bB", bar.key.fifths, bar.key.mode == "minor")
-            yield max(clock.tick_of(bar.start), 0) if before else 0, _meta(_KEY, data)
+            yield max(clock.tick_of(bar.start), 0) if before else 0, _meta(codes.KEY_SIGNATURE, data)
 
 
-def _performance(notes: Notes, clock: TempoMap, allowed: list[int], pitch_bends: bool) -> Iterator[Event]:
+def _keeps_to(score: Score, grid: Grid) -> bool:
+    """Whether the score's beats are those of the file that it was made from."""
+    drift = np.interp(score.seconds, grid.seconds, grid.positions) - np.array(score.positions, float)
+    return bool(np.median(np.abs(np.diff(drift))) < 1 / TICKS_PER_QUARTER)
+
+
+def _lyrics(notes: Notes, clock: TempoMap) -> Iterator[Event]:
+    for syllable in notes.lyrics:
+        ending = "-" if syllable.lyric.syllabic in ("begin", "middle") else " "
+        yield int(clock.ticks_at(syllable.seconds)), _meta(codes.LYRIC, (syllable.lyric.text + ending).encode())
+
+
+def _performance(notes: Notes, clock: TempoMap, share: Share, pitch_bends: bool) -> Iterator[Event]:
     """At one tick the pedal moves first, so that a press catches the notes released with it. Strokes come last."""
     starts = clock.ticks_at(notes.onset)
     # A channel cannot hold one key twice, so a note ends no later than its key's next stroke.
     ends = np.maximum(clock.ticks_at(np.minimum(notes.offset, notes.next_onset())), starts + 1)
     bends = np.rint(_NO_BEND * (1 + notes.cents / (100 * BEND_RANGE_SEMITONES))).clip(0, 2**14 - 1).astype(int).tolist()
-    channels = _channels(notes, bends, allowed) if pitch_bends else allowed[:1] * len(notes)
-    used = sorted({allowed[0], *channels})
-    yield from ((0, bytes([_PROGRAM | channel, _program(notes)])) for channel in used)
+    channels = share.of_notes or _channels(notes, bends, share.channels)
+    used, program = sorted({share.channels[0], *channels}), notes.instrument.program if notes.instrument else 0
+    yield from ((0, bytes([codes.PROGRAM | channel, program])) for channel in used)
     if pitch_bends:
-        yield from ((0, bytes([_CONTROL | channel, *setting])) for channel in used for setting in _SET_BEND_RANGE)
+        yield from ((0, bytes([codes.CONTROL | channel, *setting])) for channel in used for setting in _SET_BEND_RANGE)
     for press in clock.ticks_at(notes.pedal).tolist():
         for tick, value in zip(press, (127, 0), strict=True):
-            yield from ((tick, bytes([_CONTROL | channel, _SUSTAIN, value])) for channel in used)
+            yield from ((tick, bytes([codes.CONTROL | channel, SUSTAIN, value])) for channel in used)
     for end, channel, pitch in zip(ends.tolist(), channels, notes.pitch.tolist(), strict=True):
-        yield end, bytes([_NOTE_OFF | channel, pitch, 64])
+        yield end, bytes([codes.NOTE_OFF | channel, pitch, 64])
     for start, channel, bend, note in zip(starts.tolist(), channels, bends, notes, strict=True):
         if pitch_bends:
-            yield start, bytes([_BEND | channel, bend & 0x7F, bend >> 7])
-        yield start, bytes([_NOTE_ON | channel, note.pitch, note.velocity])
+            yield start, bytes([codes.BEND | channel, bend & 0x7F, bend >> 7])
+        yield start, bytes([codes.NOTE_ON | channel, note.pitch, note.velocity])
 
 
 def _channels(notes: Notes, bends: list[int], allowed: list[int]) -> list[int]:
     """A bend moves its whole channel. So a note takes the first that is silent or bent alike, or else the nearest."""
+    if len(allowed) == 1:
+        return allowed * len(notes)
     bent, busy_until = dict.fromkeys(allowed, _NO_BEND), dict.fromkeys(allowed, 0.0)
     channels = []
     for note, bend in zip(notes.sustained(), bends, strict=True):
@@ -119,7 +130,7 @@ def _track(events: Iterable[Event]) -> bytes:
     for tick, message in sorted(events, key=lambda event: event[0]):
         data += _variable_length(tick - now) + message
         now = tick
-    data += b"\0" + _meta(_END, b"")
+    data += b"\0" + _meta(codes.END_OF_TRACK, b"")
     return b"MTrk" + len(data).to_bytes(4) + data
 
 

@@ -72,17 +72,26 @@ class Framing:
         )
 
     def restored(self, notes: Notes) -> Notes:
-        """Return what a method found in `heard` at the recording's times, and only within the span and the range."""
+        """Return what a method found in `heard` at the recording's times, and only within the span and the range.
+
+        They are rounded as a note table is, so that the table gives the same score and the same figures.
+        """
         if self._first_s or self._stretch != 1:
-            times = {
-                name: getattr(notes, name) / self._stretch + self._first_s for name in ("onset", "offset", "pedal")
-            }
-            notes = notes.changed(**times, cents=notes.cents + self._cents)
-        return self._within(notes)
+            notes = notes.retimed(lambda seconds: seconds / self._stretch + self._first_s)
+        notes = self._in_span(notes)
+        notes = notes.without(notes.pitch < self.lowest, f"below MIDI {self.lowest}. A lower input.lowest keeps them.")
+        notes = notes.without(
+            notes.pitch > self.highest, f"above MIDI {self.highest}. A higher input.highest keeps them."
+        )
+        grid, notes = notes.grid, notes.retimed(lambda seconds: np.round(seconds, 4))
+        notes = notes.changed(cents=(notes.cents + self._cents).round(1), confidence=notes.confidence.round(3))
+        return replace(notes, grid=grid)
 
     def expected(self, truth: Notes) -> Notes:
         """Return the part of the ground truth that is asked for. If it has names alone, they are in this tuning."""
-        return self._within(truth.changed(cents=self._cents) if self._stretch != 1 and not truth.cents.any() else truth)
+        if self._stretch != 1 and not truth.cents.any():
+            truth = truth.changed(cents=self._cents)
+        return self._in_span(truth[np.clip(truth.pitch, self.lowest, self.highest) == truth.pitch])
 
     @property
     def _first_s(self) -> float:
@@ -118,8 +127,7 @@ class Framing:
 
         return Audio(audio.name, rate, lambda: (sum(map(len, read())) if length is None else length) / rate, read)
 
-    def _within(self, notes: Notes) -> Notes:
-        notes = notes[np.clip(notes.pitch, self.lowest, self.highest) == notes.pitch]
+    def _in_span(self, notes: Notes) -> Notes:
         if not (self.start or self.end):
             return notes
         start, end = self.start, self.end or np.inf

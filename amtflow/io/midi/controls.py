@@ -2,9 +2,8 @@
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
-from operator import itemgetter
 
-from amtflow.io.midi.events import BEND, CONTROL, SYSEX, MidiEvents
+from amtflow.io.midi.events import BEND, CONTROL, META, SYSEX, MidiEvents
 
 SUSTAIN = 64
 _DATA_HIGH, _DATA_LOW, _DATA_UP, _DATA_DOWN = 6, 38, 96, 97
@@ -92,14 +91,18 @@ class Channel:
             self._own[self._selected] = min(max(new.get(number, old), 0), 2 * _CENTRE - 1)
 
 
-def follow_controls(events: MidiEvents) -> list[Channel]:
-    """Return the 16 channels. Of two events at one tick, the later in the file holds."""
-    channels = [Channel() for _ in range(16)]
-    changes = (
-        event for track in events.tracks for event in track if event[1] & 0xF0 in (BEND, CONTROL) or event[1] == SYSEX
-    )
-    for tick, status, first, second, content in sorted(changes, key=itemgetter(0)):
-        for channel in channels if status == SYSEX else [channels[status & 0x0F]]:
+def follow_controls(events: MidiEvents) -> dict[int, Channel]:
+    """Return the channels in use, counted through the ports. Of two events at one tick, the later one holds."""
+    addressed = [
+        (first + (event[1] & 0x0F), event)
+        for first, track in zip(events.first_channels, events.tracks, strict=True)
+        for event in track
+        if event[1] != META
+    ]
+    channels = {number: Channel() for number in {number for number, event in addressed if event[1] != SYSEX}}
+    changes = (each for each in addressed if each[1][1] & 0xF0 in (BEND, CONTROL, SYSEX))
+    for number, (tick, status, first, second, content) in sorted(changes, key=lambda each: each[1][0]):
+        for channel in channels.values() if status == SYSEX else [channels[number]]:
             channel.take(tick, status & 0xF0, first, second, content)
     return channels
 

@@ -5,8 +5,10 @@ This one reads as players do: it skips unknown chunks, keeps running status acro
 """
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from pathlib import Path
 
 from amtflow.core.errors import InputError
@@ -15,7 +17,8 @@ from amtflow.io.files import read_bytes
 
 META, SYSEX = 0xFF, 0xF0
 NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
-END_OF_TRACK, TEMPO = 0x2F, 0x51
+TEXT, TRACK_NAME, INSTRUMENT_NAME, LYRIC, MARKER, DEVICE_NAME = 0x01, 0x03, 0x04, 0x05, 0x06, 0x09
+PORT, END_OF_TRACK, TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = 0x21, 0x2F, 0x51, 0x58, 0x59
 _MAX_CHUNKS = 0xFFFF  # the most tracks that a header can count
 _SYSEX = (SYSEX, 0xF7)
 _UNIVERSAL = (b"\x7e", b"\x7f")  # the system-exclusive messages that mean the same on every device
@@ -32,10 +35,35 @@ class MidiEvents:
     ticks_per_beat: int
     tracks: list[list[Event]]
 
+    @cached_property
+    def first_channels(self) -> list[int]:
+        """The number of each track's first channel, counting on through the ports: 0, 16, 32 and so on.
+
+        A track that states no port is on port 0 or, if it only sets up the others, on the first that has notes.
+        """
+        stated = [self.meta(track, PORT) or self.meta(track, DEVICE_NAME) for track in range(len(self.tracks))]
+        names = [events[0][1] if events else b"\0" for events in stated]
+        playing = [any(event[1] & 0xF0 == NOTE_ON for event in track) for track in self.tracks]
+        ports = {name: index for index, name in enumerate(sorted(set(compress(names, playing))))}
+        return [16 * ports.get(name, len(ports) if events else 0) for name, events in zip(names, stated, strict=True)]
+
+    def meta(self, track: int, kind: int) -> list[tuple[int, bytes]]:
+        """Return the tick and the content of a track's meta events of one kind."""
+        return [(event[0], event[4]) for event in self.tracks[track] if event[1] == META and event[2] == kind]
+
 
 def is_midi(head: bytes) -> bool:
     """Tell by its first 12 bytes whether a file is MIDI, bare or in Windows' RIFF wrapper."""
     return head.startswith(b"MThd") or (head.startswith(b"RIFF") and head[8:12] == b"RMID")
+
+
+def as_played(signatures: Iterable[bytes]) -> bytes:
+    """Return the text by which amtflow marks a file of its own, whose bars were found from the notes.
+
+    It lists the time signatures, so that it no longer holds once the user has changed them.
+    """
+    metres = " ".join(f"{content[0]}/{2 ** content[1]}" for content in signatures if len(content) >= 2)
+    return f"amtflow: notes as played, under a tempo map that follows them in {metres}".encode()
 
 
 def read_events(path: Path) -> MidiEvents:

@@ -1,4 +1,4 @@
-"""Reading a MIDI file together with the tempo map, metres, keys and parts that it states."""
+"""Reading a MIDI file together with the tempo map, metres, keys, parts and words that it states."""
 
 import logging
 from dataclasses import replace
@@ -6,31 +6,65 @@ from pathlib import Path
 
 import numpy as np
 
+from amtflow.core.errors import InputError
 from amtflow.core.grid import Grid
+from amtflow.core.instrument import Instrument
+from amtflow.core.limits import MAX_BARS, MAX_BEATS, MAX_PART_BARS, MAX_PARTS
 from amtflow.core.notes import Notes
 from amtflow.core.score import Key, Metre
-from amtflow.io.midi.events import META, TEMPO
+from amtflow.io.midi.events import KEY_SIGNATURE, META, TEMPO, TEXT, TIME_SIGNATURE, MidiEvents, as_played
+from amtflow.io.midi.key_switches import without_key_switches
 from amtflow.io.midi.reading import PlayedMidi, play_midi
+from amtflow.io.midi.texts import find_lyrics, find_markers
 from amtflow.io.midi.tracks import Line, find_lines, find_tracks
 
-_TIME_SIGNATURE, _KEY_SIGNATURE = 0x58, 0x59
 _DEFAULT_QUARTER_S = 0.5
 _MOST_HALVINGS, _MOST_BEATS = 5, 32  # a 32nd note is the shortest unit, and a bar holds 32 units or 32 eighths
 
 log = logging.getLogger(__name__)
 
 
-def read_midi_with_grid(path: Path) -> Notes:
+def read_midi_with_grid(path: Path, playing: Instrument | None = None) -> Notes:
+    """Read a file for notation. `playing` is the instrument that the user named."""
     midi = play_midi(path)
     if midi.drum_strokes and len(midi.notes):
         log.warning("%s: its %d drum strokes, on channel 10, are left out.", path, midi.drum_strokes)
-    lines = find_lines(midi)
-    return replace(midi.notes, grid=_grid(midi, lines), tracks=find_tracks(midi, lines))
+    lines = find_lines(midi, playing)
+    grid = _grid(midi, lines)
+    _check_size(path, grid, midi.notes.end_s, len(lines))
+    stated = None if _is_as_played(midi.events) else grid
+    notes = replace(midi.notes, grid=stated, tracks=find_tracks(midi, lines), instrument=playing)
+    notes = replace(notes, lyrics=find_lyrics(path, midi, notes.part), markers=find_markers(midi))
+    return without_key_switches(path, notes)
 
 
 def read_grid(path: Path) -> Grid:
     midi = play_midi(path)
     return _grid(midi, find_lines(midi))
+
+
+def _is_as_played(events: MidiEvents) -> bool:
+    tracks = range(len(events.tracks))
+    mark = as_played(content for track in tracks for _, content in events.meta(track, TIME_SIGNATURE))
+    return any((0, mark) in events.meta(track, TEXT) for track in tracks)
+
+
+def _check_size(path: Path, grid: Grid, end_s: float, parts: int) -> None:
+    """A few bytes can state any number of bars."""
+    beats = float(np.interp(end_s, grid.seconds, grid.positions))
+    starts, lengths = np.array([(0, 4), *((start, float(metre.length)) for start, metre in grid.metres)]).T
+    bars = np.ceil(np.diff(np.r_[starts, np.inf].clip(max=beats)) / lengths).sum()
+    sizes = {
+        "beats": (beats, MAX_BEATS),
+        "bars": (bars, MAX_BARS),
+        "parts": (parts, MAX_PARTS),
+        "bars in all its parts": (bars * parts, MAX_PART_BARS),
+    }
+    for what, (size, limit) in sizes.items():
+        if size > limit:
+            raise InputError(
+                f"{path}: has {size:,.0f} {what}, and the limit is {limit:,}. Check its tempo and metre, or split it."
+            )
 
 
 def _grid(midi: PlayedMidi, lines: list[Line]) -> Grid:
@@ -46,10 +80,10 @@ def _grid(midi: PlayedMidi, lines: list[Line]) -> Grid:
                 continue
             if kind == TEMPO and len(content) >= 3:
                 quarter_s[position] = max(int.from_bytes(content[:3]), 1) / 1e6
-            elif kind == _TIME_SIGNATURE and content[1] <= _MOST_HALVINGS:
+            elif kind == TIME_SIGNATURE and content[1] <= _MOST_HALVINGS:
                 if 0 < content[0] <= _MOST_BEATS * max(1, 2 ** content[1] // 8):
                     metres[position] = Metre(content[0], 2 ** content[1])
-            elif kind == _KEY_SIGNATURE and abs(fifths := int.from_bytes(content[:1], signed=True)) <= 7:
+            elif kind == KEY_SIGNATURE and abs(fifths := int.from_bytes(content[:1], signed=True)) <= 7:
                 key = Key(fifths, "minor" if content[1] else "major")
                 keys.setdefault(position, []).append((key, min(transpositions, default=0)))
     starts, lengths = np.array(sorted(quarter_s.items())).T

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from amtflow.core.notes import Notes
 from amtflow.core.pedal import merged_presses
 from amtflow.io.audio.decoding import check_duration
+from amtflow.io.crowding import check_crowding
 from amtflow.io.midi.controls import Channel, follow_controls
 from amtflow.io.midi.events import META, NOTE_OFF, NOTE_ON, SYSEX, TEMPO, MidiEvents, read_events
 
@@ -54,21 +55,23 @@ def load_midi(path: Path) -> mido.MidiFile:
 
 @dataclass(frozen=True, eq=False)
 class PlayedMidi:
-    """A file's notes, with the `track` and `channel` of each."""
+    """A file's notes, with the `track`, `channel` and `tick` of each. Channels count on through the ports."""
 
     events: MidiEvents
-    controls: list[Channel]
+    controls: dict[int, Channel]
     notes: Notes
     track: np.ndarray
     channel: np.ndarray
+    tick: np.ndarray
     drum_strokes: int
 
     def pedal(self, channels: set[int]) -> np.ndarray:
         """Return the presses for the notes of these channels. Some pianos send the pedal on a channel of its own."""
-        pedalled = {number for number, channel in enumerate(self.controls) if channel.has_pedal}
-        chosen = pedalled & channels or pedalled - {DRUM_CHANNEL, *self.channel.tolist()}
+        pedalled = {number for number, channel in self.controls.items() if channel.has_pedal}
+        spare = {number for number in pedalled - set(self.channel.tolist()) if number % 16 != DRUM_CHANNEL}
+        chosen = pedalled & channels or spare
         presses = merged_presses(*(self.controls[number].presses(_end(self.events)) for number in chosen))
-        return _seconds(self.events, presses)
+        return seconds_at(self.events, presses)
 
 
 def read_midi(path: Path) -> Notes:
@@ -90,25 +93,30 @@ def play_midi(path: Path) -> PlayedMidi:
                 if status & 0x0F == DRUM_CHANNEL:
                     drum_strokes += velocity > 0
                 else:
-                    keys[status & 0x0F, first][number].append((tick, velocity, number))
+                    keys[events.first_channels[number] + (status & 0x0F), first][number].append(
+                        (tick, velocity, number)
+                    )
     controls = follow_controls(events)
-    stops = [[*channel.silences, _end(events)] for channel in controls]
+    end = _end(events)
+    stops = {number: [*channel.silences, end] for number, channel in controls.items()}
     rows = [
         (*note, key, channel) for (channel, key), each in keys.items() for note in _pair(each.values(), stops[channel])
     ]
     if not rows:
         if drum_strokes:
             log.warning("%s: has notes only on channel 10, which is for drums and is left out.", path)
-        return PlayedMidi(events, controls, Notes.of(), np.zeros(0, int), np.zeros(0, int), drum_strokes)
+        none = np.zeros(0, int)
+        return PlayedMidi(events, controls, Notes.of(), none, none, none, drum_strokes)
     onset, offset, velocities, tracks, pitch, channels = np.array(rows).T
-    onset_s, offset_s = _seconds(events, [onset, offset])
+    onset_s, offset_s = seconds_at(events, [onset, offset])
     check_duration(path, offset_s.max())
     cents = np.array([controls[channel].cents(start, stop) for start, stop, *_, channel in rows])
     # The largest bend falls one step short of its range, and still means the whole of it.
     semitones = np.trunc(cents / 100 * (1 + _BEND_STEP))
     notes = Notes.of(onset_s, offset_s, pitch + semitones, velocity=velocities, cents=cents - 100 * semitones)
+    check_crowding(path, notes)
     order = np.lexsort((np.clip(pitch + semitones, 0, 127), onset_s))
-    midi = PlayedMidi(events, controls, notes, tracks[order], channels[order], drum_strokes)
+    midi = PlayedMidi(events, controls, notes, tracks[order], channels[order], onset[order], drum_strokes)
     return replace(midi, notes=replace(notes, pedal=midi.pedal(set(channels.tolist()))))
 
 
@@ -146,7 +154,7 @@ def _end(events: MidiEvents) -> int:
     return max((track[-1][0] for track in events.tracks if track), default=0)
 
 
-def _seconds(events: MidiEvents, ticks: ArrayLike) -> np.ndarray:
+def seconds_at(events: MidiEvents, ticks: ArrayLike) -> np.ndarray:
     """Follow the tempo changes of all tracks. Of two at one tick, the later in the file holds."""
     tempos = {0: _DEFAULT_TEMPO} | {
         tick: int.from_bytes(content[:3])

@@ -1,38 +1,40 @@
 """Telling the parts and the hands of a MIDI file from its tracks and channels."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from operator import itemgetter
 
 import numpy as np
 
 from amtflow.core.instrument import Instrument
 from amtflow.core.tracks import EITHER_HAND, LEFT_HAND, RIGHT_HAND, Tracks
-from amtflow.io.midi.events import BEND, META, NOTE_ON, PROGRAM, Event
+from amtflow.io.midi.events import BEND, PROGRAM
 from amtflow.io.midi.general_midi import KEYBOARDS, PROGRAM_NAMES, instrument_of
 from amtflow.io.midi.reading import PlayedMidi
+from amtflow.io.midi.strings import stated_strings
+from amtflow.io.midi.texts import track_names
 
-_TRACK_NAME, _INSTRUMENT_NAME = 0x03, 0x04
-_NO_NAME = re.compile(r"((track|staff|channel|midi|untitled|instrument)[\s\d]*)*", re.IGNORECASE)
 _HAND_NAMES = {
     RIGHT_HAND: re.compile(r"\b(right|r\.? ?h|upper|treble|rechts|rechte|droite|destra|derecha)\b", re.IGNORECASE),
     LEFT_HAND: re.compile(r"\b(left|l\.? ?h|lower|links|linke|gauche|sinistra|izquierda)\b", re.IGNORECASE),
 }
 _CLEARLY_LOWER = 5  # semitones of mean pitch; with less between two unnamed tracks, the first is the right hand
-_MOST_NAME_LETTERS = 40  # more would crowd the music off the first system
+_NO_PROGRAM = -1
+_BOWINGS = (44, 45)  # tremolo and pizzicato, to which a string player changes without changing instrument
+_LEAST_STRINGS = 4  # the channels that must be in use, before several guitars are taken for the strings of one
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """The notes of one track on one channel, or on several that take turns."""
+    """The notes of one track and one instrument, on one channel or on several that belong together."""
 
     track: int
     channels: frozenset[int]
     rows: np.ndarray
     name: str  # as the file states it, if it does
     instrument: Instrument
+    string: np.ndarray | None = None  # of each row, if the channels are strings
 
     @property
     def hand(self) -> int:
@@ -49,30 +51,32 @@ class Line:
         )
 
 
-def find_lines(midi: PlayedMidi) -> list[Line]:
-    """Return the lines in the order of the file."""
-    tracks, lines = midi.events.tracks, []
-    shared = sorted((event for track in tracks for event in track if event[1] & 0xF0 == PROGRAM), key=itemgetter(0))
+def find_lines(midi: PlayedMidi, playing: Instrument | None = None) -> list[Line]:
+    """Return the lines in the order of the file. `playing` is the instrument that the user named."""
+    names, program, lines = track_names(midi.events), _programs(midi), []
     for number in np.unique(midi.track).tolist():
         rows = np.flatnonzero(midi.track == number)
         channels = np.unique(midi.channel[rows]).tolist()
-        programs = {channel: _program(tracks[number], channel, shared) for channel in channels}
         # Where each note has its own bend, one player's notes are dealt out among the channels.
-        bends = Counter(event[1] & 0x0F for event in tracks[number] if event[1] & 0xF0 == BEND)
-        dealt = all(2 * bends[channel] > np.sum(midi.channel[rows] == channel) for channel in channels)
-        groups = [channels] if dealt and len(set(programs.values())) == 1 else [[c] for c in channels]
+        bends = Counter(event[1] & 0x0F for event in midi.events.tracks[number] if event[1] & 0xF0 == BEND)
+        dealt = all(2 * bends[channel % 16] > np.sum(midi.channel[rows] == channel) for channel in channels)
+        groups = [channels] if dealt and not np.ptp(program[rows]) else [[channel] for channel in channels]
         # The name of a file's only track is its title.
-        name = _name(tracks[number]) if len(groups) == 1 and len(tracks) > 1 else ""
+        name = names[number] if len(groups) == 1 and len(names) > 1 else ""
         for group in groups:
-            own = rows[np.isin(midi.channel[rows], group)]
-            lines.append(Line(number, frozenset(group), own, name, instrument_of(programs[group[0]], name)))
-    return lines
+            for index, (stated, own) in enumerate(_by_instrument(rows[np.isin(midi.channel[rows], group)], program)):
+                called = "" if index else name
+                lines.append(Line(number, frozenset(group), own, called, instrument_of(stated, called)))
+    return _with_strings(midi, lines, playing)
 
 
 def find_tracks(midi: PlayedMidi, lines: list[Line]) -> Tracks | None:
     """Return None for one line of piano, which is what a file that states nothing comes to."""
     if len(lines) < 2 and all(PROGRAM_NAMES[line.instrument.program] == "Piano" for line in lines):
         return None
+    string = np.zeros(len(midi.notes), int)
+    for line in lines:
+        string[line.rows] = 0 if line.string is None else line.string
     part, hand = np.zeros(len(midi.notes), int), np.full(len(midi.notes), EITHER_HAND)
     instruments, pedals = [], []
     for index, members in enumerate(_parts(lines)):
@@ -86,29 +90,50 @@ def find_tracks(midi: PlayedMidi, lines: list[Line]) -> Tracks | None:
         instruments.append(instrument)
         channels = {channel for line in members for channel in line.channels}
         pedals.append(midi.pedal(channels) if instrument.program in KEYBOARDS else np.zeros((0, 2)))
-    return Tracks(_numbered(instruments), tuple(pedals), part, hand)
+    return Tracks(_numbered(instruments), tuple(pedals), part, hand, string if string.any() else None)
 
 
-def _program(track: list[Event], channel: int, shared: list[Event]) -> int | None:
-    """Return the program of a channel's first note. Another track's counts only if this one states none."""
-    start = next(tick for tick, status, *_ in track if status == NOTE_ON | channel)
-    for events in (track, shared):
-        if changes := [(tick, program) for tick, status, program, *_ in events if status == PROGRAM | channel]:
-            return next((program for tick, program in reversed(changes) if tick <= start), changes[0][1])
-    return None
+def _programs(midi: PlayedMidi) -> np.ndarray:
+    """Return each note's program. Other tracks' changes on its channel count only if its own track states none."""
+    changes: dict[tuple[int | None, int], list[tuple[int, int]]] = defaultdict(list)
+    for number, (first, events) in enumerate(zip(midi.events.first_channels, midi.events.tracks, strict=True)):
+        for tick, status, stated, *_ in events:
+            for source in (number, None) if status & 0xF0 == PROGRAM else ():
+                changes[source, first + (status & 0x0F)].append((tick, stated))
+    program = np.full(len(midi.notes), _NO_PROGRAM)
+    for number, channel in set(zip(midi.track.tolist(), midi.channel.tolist(), strict=True)):
+        if found := changes[number, channel] or changes[None, channel]:
+            ticks, programs = np.array(sorted(found, key=lambda change: change[0])).T
+            own = (midi.track == number) & (midi.channel == channel)
+            program[own] = programs[np.maximum(np.searchsorted(ticks, midi.tick[own], side="right") - 1, 0)]
+    return program
 
 
-def _name(track: list[Event]) -> str:
-    for wanted in (_TRACK_NAME, _INSTRUMENT_NAME):
-        content = next((event[4] for event in track if event[1:3] == (META, wanted)), b"")
-        try:
-            text = content.decode()
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", errors="replace")
-        name = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
-        if not _NO_NAME.fullmatch(name):
-            return name[:_MOST_NAME_LETTERS]
-    return ""
+def _by_instrument(rows: np.ndarray, program: np.ndarray) -> list[tuple[int | None, np.ndarray]]:
+    """Return the first program and the rows of each instrument to which a line changes. A mute is no change."""
+    stated = list(dict.fromkeys(program[rows].tolist()))
+    if stated == [_NO_PROGRAM]:
+        return [(None, rows)]
+    kinds: dict[str, list[int]] = defaultdict(list)
+    for each in sorted(stated, key=_BOWINGS.__contains__):
+        kinds[next(iter(kinds)) if kinds and each in _BOWINGS else PROGRAM_NAMES[each]].append(each)
+    return [(programs[0], rows[np.isin(program[rows], programs)]) for programs in kinds.values()]
+
+
+def _with_strings(midi: PlayedMidi, lines: list[Line], playing: Instrument | None) -> list[Line]:
+    """Make one line of those that are a MIDI guitar's strings. No other line is written in tablature."""
+    alike: dict[int, list[Line]] = defaultdict(list)
+    for line in lines:
+        alike[line.instrument.program].append(line)
+    merged: dict[Line, Line | None] = {}
+    for members in alike.values():
+        first, rows = members[0], np.sort(np.concatenate([line.rows for line in members]))
+        instrument, channels = playing or first.instrument, frozenset(midi.channel[rows].tolist())
+        enough = len(channels) >= (2 if playing else _LEAST_STRINGS)
+        if enough and (string := stated_strings(midi.notes[rows], midi.channel[rows], instrument)) is not None:
+            merged |= dict.fromkeys(members) | {first: Line(first.track, channels, rows, "", instrument, string)}
+    plain = (replace(line, instrument=replace(line.instrument, strings=())) for line in lines)
+    return [kept for line, other in zip(lines, plain, strict=True) if (kept := merged.get(line, other))]
 
 
 def _parts(lines: list[Line]) -> list[list[Line]]:

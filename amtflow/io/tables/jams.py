@@ -10,6 +10,7 @@ from amtflow.core.errors import InputError
 from amtflow.core.limits import MAX_DURATION_S, MAX_NOTES, MAX_TABLE_BYTES
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import hz_to_midi
+from amtflow.io.crowding import check_crowding
 from amtflow.io.files import read_text
 
 _NAMESPACES = ("note_midi", "note_hz")  # the first that a file has counts
@@ -36,7 +37,8 @@ def read_jams(path: Path) -> Notes:
     if not valid.all():
         found = ", ".join(f"{name} {cell}" for name, cell in zip(_FIELDS, rows[valid.argmin()], strict=True))
         raise InputError(f"{path}: holds a note that cannot be ({found[:80]}). Correct or remove it.")
-    return Notes.of(onset, onset + duration, pitch)
+    check_crowding(path, notes := Notes.of(onset, onset + duration, pitch))
+    return notes
 
 
 def _rows(data: Any) -> list[tuple[Any, ...]]:

@@ -15,6 +15,7 @@ from amtflow.core.notes import DEFAULT_VELOCITY, Notes
 from amtflow.core.pedal import merged_presses
 from amtflow.core.pitch import hz_to_midi, name_to_midi
 from amtflow.core.tracks import Tracks
+from amtflow.io.crowding import check_crowding
 from amtflow.io.tables.delimited import NoHeader, bare_rows, check_header, table_rows
 
 Rows = list[tuple[int, dict[str, str]]]  # a line's number, and its cells by column
@@ -86,6 +87,7 @@ def read_note_table(path: Path, *, sustained: bool = False) -> Notes:
         columns["offset"] = ends if sustained else columns["offset"]
     tracks = Tracks.of([Instrument(name) for name in names], part, pedals) if len(names) > 1 else None
     notes = Notes.of(**columns, pedal=merged_presses(*pedals), tracks=tracks)
+    check_crowding(path, notes)
     if stated:
         return notes.sustained() if sustained else notes
     return replace(notes, pedal_implied=bool(len(notes.pedal)))
