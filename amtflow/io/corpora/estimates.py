@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 from pathlib import Path
 
 from amtflow.core.notes import Notes
@@ -12,6 +13,7 @@ from amtflow.io.corpora.truth import NOTE_SUFFIXES, beside, choose_notes
 from amtflow.io.folders import find_files
 from amtflow.io.midi.reading import read_midi
 from amtflow.io.notes import holds_midi, read_notes
+from amtflow.io.own_results import is_own
 
 # Where a system's own ending may begin, as `_basic_pitch` does. A number there more likely names another take.
 _ENDING = re.compile(r"(?=[._ -][A-Za-z])|$")
@@ -22,12 +24,16 @@ def find_estimates(folder: Path, recordings: Sequence[Recording]) -> dict[str, P
     return pair_names([recording.name for recording in recordings], notes_by_name(folder))
 
 
-def notes_by_name(folder: Path) -> dict[str, Path]:
-    """Return the folder's files of notes by their path in it, less the extension."""
+def notes_by_name(folder: Path, *, as_truth: bool = False) -> dict[str, Path]:
+    """Return the folder's files of notes by their path in it, less the extension.
+
+    `as_truth` puts any other file before an unedited result of amtflow.
+    """
     files = defaultdict(list)
     for path in find_files(folder, NOTE_SUFFIXES):
         files[path.relative_to(folder).with_suffix("").as_posix()].append(path)
-    return {name: chosen for name, paths in files.items() if (chosen := choose_notes(paths))}
+    others = {name: choose_notes(list(filterfalse(is_own, paths))) for name, paths in files.items() if as_truth}
+    return {name: chosen for name, paths in files.items() if (chosen := others.get(name) or choose_notes(paths))}
 
 
 def pair_names(names: Collection[str], files: dict[str, Path]) -> dict[str, Path]:
@@ -56,7 +62,7 @@ def _stem(name: str) -> str:
 
 
 def read_estimate(path: Path, *, sustained: bool = False) -> Notes:
-    """Read a file that `find_estimates` gave. A table holds no pedal, so it takes that of the MIDI file beside it."""
+    """Read a file that `find_estimates` gave. A table that holds no pedal takes that of the MIDI file beside it."""
     notes = read_notes(path, sustained=sustained)
     if len(notes.pedal) or holds_midi(path) or not (midi := next(beside(path, (".mid", ".midi")), None)):
         return notes

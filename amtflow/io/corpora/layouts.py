@@ -7,8 +7,10 @@ manifest. `docs/corpora.md` shows each one.
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+from amtflow.io.corpora.bach10 import PLAYERS
 
 _GUITARSET_PICKUPS = ("mic", "mix", "hex_cln", "hex")
 _SMD_FOLDERS = ("wav_44100_stereo", "wav_22050_mono", "midi_wav_22050_mono")
@@ -20,6 +22,7 @@ class Labels:
     """What a corpus says about one recording. `files` need not exist: the layout only expects them.
 
     Recordings with the same `performance` hold the same music, and the one of lowest `rank` stands for it.
+    With `midi_is_score`, the MIDI file beside a recording is not in time with it.
     """
 
     corpus: str
@@ -27,12 +30,13 @@ class Labels:
     split: str = ""
     performance: Path | None = None
     rank: int = 0
+    midi_is_score: bool = False
 
 
 def find_labels(audio: Path) -> Labels | None:
     """Return what the recording's corpus says about it, or None if it is from no known one."""
     place = Path(os.path.abspath(audio))  # noqa: PTH100 (a link keeps its own name)
-    layouts = (_musicnet, _guitarset, _smd, _urmp, _slakh, _vocadito, _onsets_and_frames)
+    layouts = (_musicnet, _guitarset, _smd, _urmp, _slakh, _vocadito, _bach10, _onsets_and_frames, _maps)
     return next(filter(None, (layout(place) for layout in layouts)), None)
 
 
@@ -110,10 +114,31 @@ def _vocadito(audio: Path) -> Labels | None:
     return Labels("vocadito", (_first(folder / f"{audio.stem}_notesA{annotator}.csv" for annotator in (1, 2)),))
 
 
+def _bach10(audio: Path) -> Labels | None:
+    """The truth of one player's recording goes on in that recording, whose name says which part it is."""
+    if not (name := re.fullmatch(rf"(\d\d-.+?)(-(?:{'|'.join(PLAYERS)}))?", audio.stem)):
+        return None
+    labels = audio.with_name(f"{name[1]}-GTNotes.mat")
+    if not labels.is_file() and not audio.with_name(f"{name[1]}-GTF0s.mat").is_file():
+        return None
+    files = (labels, audio) if name[2] else (labels,)
+    return Labels("Bach10", files, performance=labels, rank=bool(name[2]), midi_is_score=True)
+
+
+def _maps(audio: Path) -> Labels | None:
+    """The usual test set is the 60 pieces on the real piano. Isolated notes and chords give way to any piece."""
+    if not (name := re.fullmatch(r"MAPS_(MUS|ISOL|RAND|UCHO)[-_].+_([A-Za-z0-9]+)", audio.stem)):
+        return None
+    is_piece = name[1] == "MUS"
+    split = ("test" if name[2].startswith("ENSTDk") else "train") if is_piece else ""
+    return Labels("MAPS", (audio.with_suffix(".mid"),), split, performance=Path("MAPS"), rank=not is_piece)
+
+
 def _onsets_and_frames(audio: Path) -> Labels | None:
     if audio.parent.name != "flac" or not (folder := audio.parent.with_name("tsv")).is_dir():
         return None
-    return Labels("Onsets and Frames", (_first(folder / sub / f"{audio.stem}.tsv" for sub in ("matched", "")),))
+    table = _first(folder / sub / f"{audio.stem}.tsv" for sub in ("matched", ""))
+    return replace(_maps(audio) or Labels("", ()), corpus="Onsets and Frames", files=(table,))
 
 
 def _first(paths: Iterable[Path]) -> Path:

@@ -2,40 +2,37 @@
 
 import logging
 import os
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from amtflow.core.errors import InputError
 from amtflow.io.audio.opening import AUDIO_SUFFIXES
 from amtflow.io.audio.raw_pcm import RAW_SUFFIXES
 from amtflow.io.corpora.layouts import Labels, find_labels
-from amtflow.io.corpora.truth import NOTE_SUFFIXES, beside, find_truth, possible_labels
+from amtflow.io.corpora.manifests import locate, manifest_rows, read_manifest, relative_places
+from amtflow.io.corpora.truth import NOTE_SUFFIXES, find_score, find_truth, possible_labels
 from amtflow.io.folders import find_files
 from amtflow.io.names import folded, numbered
-from amtflow.io.tables.delimited import table_rows
+from amtflow.io.own_results import is_own
+from amtflow.io.tables.beats import beats_beside
 
 TRAINING_SPLITS = ("train", "training")
 VALIDATION_SPLITS = ("validation", "valid", "val", "dev", "tune")
 TEST_SPLITS = ("test", "testing", "eval", "evaluation")
-_SCORE_SUFFIXES = (".musicxml", ".mxl")
-_OTHER_LABEL_SUFFIXES = (".json", ".xml", ".mat", ".npy", ".npz", ".textgrid", ".notes", ".match", ".svl", ".sv")
-_COLUMNS = {
-    "audio": ("audio_filename", "audio_path", "path", "file"),
-    "truth": ("midi_filename", "midi", "reference", "ground_truth"),
-    "score": (),
-    "split": (),
-}
+_OTHER_LABEL_SUFFIXES = (
+    *(".json", ".xml", ".mat", ".npy", ".npz", ".textgrid", ".notes", ".match", ".svl", ".sv"),
+    ".corrected",  # TONAS
+)
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Recording:
-    """`name` is the path in the corpus, less its extension. `score` is a reference score in MusicXML.
+    """`name` is the path in the corpus, less its extension. `score` is MusicXML, or a table of written notes.
 
     The truth of a mixture goes on in `more_truth`. `fault` says why a recording that should have truth has none.
     """
@@ -47,6 +44,7 @@ class Recording:
     split: str = ""
     more_truth: tuple[Path, ...] = ()
     fault: str = ""
+    beats: Path | None = None
 
     @property
     def truth_files(self) -> tuple[Path, ...]:
@@ -63,7 +61,7 @@ def read_corpus(
     if corpus.is_dir():
         recordings = _read_folder(corpus, skip, suffixes)
     elif corpus.suffix.lower() in AUDIO_SUFFIXES | RAW_SUFFIXES:
-        recordings = [_recording(_name(corpus, corpus.parent), corpus, _label_finder()(corpus))]
+        recordings = [_recording(_name(corpus.relative_to(corpus.parent)), corpus, _label_finder()(corpus))]
     else:
         recordings = _read_manifest(corpus)
     return _with_distinct_names(recordings)
@@ -76,7 +74,8 @@ def _read_folder(folder: Path, skip: Collection[Path], suffixes: Collection[str]
     kept = {parent for parent in {p.parent for p in paths} if not any(map(parent.resolve().is_relative_to, skipped))}
     paths, find = [path for path in paths if path.parent in kept], _label_finder()
     labels = _one_of_each({path: find(path) for path in paths if path.suffix.lower() in suffixes}, folder)
-    recordings = _with_folder_splits([_recording(_name(path, folder), path, found) for path, found in labels.items()])
+    recordings = [_recording(_name(path.relative_to(folder)), path, found) for path, found in labels.items()]
+    recordings = _with_folder_splits(recordings)
     return _with_stray_labels(recordings, [path for path in paths if path.suffix.lower() not in suffixes], folder)
 
 
@@ -86,9 +85,9 @@ def _label_finder() -> Callable[[Path], Labels | None]:
     @cache
     def listed(folder: Path) -> dict[str, Labels]:
         return {
-            row["audio"].rpartition(".")[0]: Labels("MAESTRO", (_locate(table, row["truth"]),), row["split"])
-            for table in sorted(folder.glob("maestro-v*.csv"))
-            for _, row in table_rows(table, required=("audio", "truth", "split"), columns=_COLUMNS)
+            row["audio"].rpartition(".")[0]: Labels("MAESTRO", (locate(table, row["truth"]),), row["split"])
+            for table in sorted(folder.glob("maestro-v*.csv")) or sorted(folder.glob("maestro-v*.json"))
+            for _, row in manifest_rows(table, required=("audio", "truth", "split"))
         }
 
     def find(audio: Path) -> Labels | None:
@@ -100,14 +99,14 @@ def _label_finder() -> Callable[[Path], Labels | None]:
 
 
 def _one_of_each(labels: dict[Path, Labels | None], folder: Path) -> dict[Path, Labels | None]:
-    """Leave out the other forms of a performance, which would count it several times."""
+    """Leave out the other forms of a performance, which would count it several times, and MAPS's single notes."""
     best: dict[Path | None, int] = {}
     for found in filter(None, labels.values()):
         best[found.performance] = min(found.rank, best.get(found.performance, found.rank))
     others = [path for path, found in labels.items() if found and found.rank > best[found.performance]]
     if others:
         log.warning(
-            "%s: %d files such as %s are left out, since their music is in the corpus in another form. "
+            "%s: %d files such as %s are left out, since they hold single notes, or music that is there already. "
             "To use them, give their folder or a manifest.",
             *(folder, len(others), others[0].relative_to(folder)),
         )
@@ -115,9 +114,9 @@ def _one_of_each(labels: dict[Path, Labels | None], folder: Path) -> dict[Path, 
 
 
 def _recording(name: str, audio: Path, labels: Labels | None) -> Recording:
-    """Truth beside a recording goes before its layout's."""
-    score = next(beside(audio, _SCORE_SUFFIXES), None)
-    recording = Recording(name, audio, find_truth(audio), score, labels.split if labels else "")
+    """Truth beside a recording goes before its layout's, but for a MIDI file that the corpus gives as the score."""
+    truth, split = find_truth(audio, midi=not (labels and labels.midi_is_score)), labels.split if labels else ""
+    recording = Recording(name, audio, truth, find_score(audio), split, beats=beats_beside(audio))
     if recording.truth or not labels:
         return recording
     if missing := next((path for path in labels.files if not path.is_file()), None):
@@ -128,7 +127,7 @@ def _recording(name: str, audio: Path, labels: Labels | None) -> Recording:
 
 def _with_stray_labels(recordings: list[Recording], files: list[Path], folder: Path) -> list[Recording]:
     """Say so where labels lie in a layout that is not known. To pair them would be a guess: MIDI may be a score."""
-    bare = [recording for recording in recordings if not recording.truth and not recording.fault]
+    bare = [each for each in recordings if not (each.truth or each.fault or each.score or each.beats)]
     if not bare:
         return recordings
     used = {os.path.abspath(path) for recording in recordings for path in recording.truth_files}  # noqa: PTH100
@@ -158,43 +157,31 @@ def _with_folder_splits(recordings: list[Recording]) -> list[Recording]:
 
 
 def _read_manifest(manifest: Path) -> list[Recording]:
-    rows: dict[Path, dict[str, str]] = {}
-    for line, row in table_rows(manifest, required=("audio",), columns=_COLUMNS):
-        if not row["audio"]:
-            raise InputError(f"{manifest}: line {line} names no audio file. Fill it in, or remove the line.")
-        if not _is_text("".join(row.values())):
-            raise InputError(f"{manifest}: line {line} is in an unknown code page. Save the file as UTF-8.")
-        audio = _locate(manifest, row["audio"])
-        if audio in rows:
-            raise InputError(f"{manifest}: line {line} lists {row['audio']} a second time. Remove one of the two.")
-        rows[audio] = row
+    rows = read_manifest(manifest)
     # Names stay inside the output folder even where the paths lead out of the manifest's.
-    root = Path(os.path.abspath(manifest.parent))  # noqa: PTH100 (a link keeps its own name)
-    places = {audio: Path(os.path.abspath(audio)) for audio in rows}  # noqa: PTH100
-    if not all(root in place.parents for place in places.values()):
-        root = Path(os.path.commonpath([place.parent for place in places.values()]))
+    folder, *places = (Path(os.path.abspath(path)) for path in (manifest.parent, *rows))  # noqa: PTH100 (keeps links)
     spelling: dict[str, str] = {}
     recordings, find = [], _label_finder()
-    for audio, row in rows.items():
-        found = _recording(_name(places[audio], root), audio, find(audio))
-        if row.get("truth"):
-            found = replace(found, truth=_locate(manifest, row["truth"]), more_truth=(), fault="")
-        score = _locate(manifest, row["score"]) if row.get("score") else found.score
+    for (audio, row), place in zip(rows.items(), relative_places(places, folder), strict=True):
+        found = _recording(_name(place), audio, find(audio))
+        truth, score, beats = (
+            locate(manifest, row[key]) if row.get(key) else None for key in ("truth", "score", "beats")
+        )
+        if own := next(filter(is_own, filter(None, (truth, score))), None):
+            fault = f"{own}: is an unedited result of amtflow, and no ground truth. Correct it, or list another file."
+            found = replace(found, truth=None, more_truth=(), fault=fault)
+        else:
+            found = replace(found, truth=truth, more_truth=(), fault="") if truth else found
+            found = replace(found, score=score or found.score)
         split = row.get("split", found.split)
-        recordings.append(replace(found, score=score, split=spelling.setdefault(split.casefold(), split)))
+        recordings.append(
+            replace(found, beats=beats or found.beats, split=spelling.setdefault(split.casefold(), split))
+        )
     return recordings
 
 
-def _locate(manifest: Path, text: str) -> Path:
-    """Return the path in a cell, which may have been written on Windows, or with its accents as macOS stores them."""
-    plain = text.replace("\\", "/")
-    spellings = dict.fromkeys([text, plain, unicodedata.normalize("NFC", plain), unicodedata.normalize("NFD", plain)])
-    paths = (manifest.parent / spelling for spelling in spellings if len(spellings) > 1)
-    return next(filter(os.path.lexists, paths), manifest.parent / plain)
-
-
-def _name(audio: Path, root: Path) -> str:
-    return audio.relative_to(root).as_posix().removesuffix(audio.suffix) or "_"
+def _name(place: PurePath) -> str:
+    return place.as_posix().removesuffix(place.suffix) or "_"
 
 
 def _with_distinct_names(recordings: list[Recording]) -> list[Recording]:
@@ -211,7 +198,3 @@ def _with_distinct_names(recordings: list[Recording]) -> list[Recording]:
         ]
     names = numbered([recording.name for recording in recordings])
     return [replace(recording, name=name) for recording, name in zip(recordings, names, strict=True)]
-
-
-def _is_text(cells: str) -> bool:
-    return not any("\udc80" <= character <= "\udcff" for character in cells)

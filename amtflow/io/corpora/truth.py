@@ -1,22 +1,42 @@
-"""Finding the ground truth beside a recording, and labels that lie where no known layout puts them."""
+"""Finding the ground truth beside a recording, and labels that lie where no known layout puts them.
+
+An unedited result of amtflow is never ground truth.
+"""
 
 import os
 import re
 from collections.abc import Collection, Iterator
+from itertools import chain, filterfalse
 from pathlib import Path
 
+from amtflow.io.own_results import is_own
+from amtflow.io.scores.written_table import is_written_table
+from amtflow.io.tables.beats import BEAT_ENDINGS
 from amtflow.io.tables.note_tables import has_note_header, is_bare_table
 
 # Of several files with one stem, the first of these that holds notes counts.
 NOTE_SUFFIXES = (".csv", ".mid", ".midi", ".tsv", ".jams", ".txt", ".lab")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".lab")
+_SCORE_SUFFIXES = (".musicxml", ".mxl")
 _LABEL_WORD = re.compile(r"[._ -](notes?|labels?|gt|truth|ref|reference|annotations?)$", re.IGNORECASE)
 _OWN_HEADER = b"onset,offset,pitch,velocity,cents,confidence"
 
 
-def find_truth(audio: Path) -> Path | None:
+def find_truth(audio: Path, *, midi: bool = True) -> Path | None:
     """Return the file of the same stem beside a recording that holds its notes."""
-    return choose_notes(list(beside(audio, NOTE_SUFFIXES)))
+    suffixes = [suffix for suffix in NOTE_SUFFIXES if midi or not suffix.startswith(".mid")]
+    return choose_notes(list(filterfalse(is_own, beside(audio, suffixes))))
+
+
+def find_score(audio: Path) -> Path | None:
+    """Return the reference score of the same stem beside a recording: MusicXML, or a table of written notes."""
+    scores = chain(beside(audio, _SCORE_SUFFIXES), filter(holds_written_notes, beside(audio, [".csv"])))
+    return next(filterfalse(is_own, scores), None)
+
+
+def holds_written_notes(path: Path) -> bool:
+    """A look at the first bytes spares reading every note table of a corpus."""
+    return b"quarter" in _head(path).replace(b"\0", b"").lower() and is_written_table(path)
 
 
 def choose_notes(files: Collection[Path]) -> Path | None:
@@ -25,6 +45,8 @@ def choose_notes(files: Collection[Path]) -> Path | None:
     A lone `.csv` or `.tsv` is returned whatever it holds, so that reading it says what is wrong with it. A `.txt` is
     more often lyrics or a licence.
     """
+    files = [path for path in files if not path.name.endswith(BEAT_ENDINGS)]
+    files = [path for path in files if path.suffix != ".csv" or not holds_written_notes(path) or has_note_header(path)]
     ranked = sorted(files, key=lambda path: NOTE_SUFFIXES.index(path.suffix.lower()))
     if len(ranked) == 1 and ranked[0].suffix.lower() not in (".txt", ".lab"):
         return ranked[0]
@@ -50,7 +72,7 @@ def possible_labels(files: Collection[Path]) -> Iterator[tuple[str, Path]]:
     results = {path.parent for path in files if path.suffix == ".csv" and _head(path).startswith(_OWN_HEADER)}
     for path in files:
         is_result = path.parent in results or {"results", "transcriptions"} & set(path.parent.parts[-2:])
-        if not is_result and (_declares_notes(path) or is_bare_table(path)):
+        if not is_result and (_declares_notes(path) or is_bare_table(path)) and not is_own(path):
             yield _LABEL_WORD.sub("", path.stem), path
 
 

@@ -10,6 +10,7 @@ With no labels, or any others, every row is a bar line.
 """
 
 import math
+import os
 import re
 from pathlib import Path
 from xml.etree import ElementTree
@@ -21,7 +22,7 @@ from amtflow.core.errors import InputError
 from amtflow.core.limits import MAX_DURATION_S, MAX_TABLE_BYTES
 from amtflow.io.files import read_bytes
 from amtflow.io.tables.delimited import NoHeader, bare_rows, table_rows
-from amtflow.io.tables.note_tables import has_note_header
+from amtflow.io.tables.note_tables import has_note_header, is_bare_table
 
 # What follows a recording's stem in the name of its beat table. The last is ASAP's.
 BEAT_ENDINGS = (".beats.tsv", ".beats.txt", ".beats.csv", ".beats.svl", ".beats", "_annotations.txt")
@@ -37,7 +38,18 @@ _SAME_TIME_S = 0.001
 
 def beats_beside(recording: Path) -> Path | None:
     """Return the beat table that is named after a recording or a MIDI file, if there is one."""
-    return next((path for end in BEAT_ENDINGS if (path := recording.with_name(recording.stem + end)).is_file()), None)
+    stem = str(recording).removesuffix(recording.suffix)  # as text, since a large corpus asks very often
+    return next(map(Path, filter(os.path.isfile, (stem + ending for ending in BEAT_ENDINGS))), None)
+
+
+def is_beat_table(path: Path) -> bool:
+    """Tell a beat table by its name, or else by rows that start with a time and cannot be notes."""
+    if path.name.lower().endswith((*BEAT_ENDINGS, ".svl")):
+        return True
+    try:
+        return any(bare_rows(path, _starts_with_time)) and not is_bare_table(path)
+    except InputError:
+        return False
 
 
 def read_beats(path: Path) -> Beats:
@@ -73,11 +85,15 @@ def _table_taps(path: Path) -> list[Tap]:
         named = table_rows(path, required=["time"], columns=_COLUMNS)
         return [(f"line {line}", cells["time"], cells.get("label", "")) for line, cells in named]
     except NoHeader:
-        bare = bare_rows(path, lambda cells: bool(cells) and not math.isnan(_number(cells[0])))
+        bare = bare_rows(path, _starts_with_time)
     # Audacity gives a label's range of frequencies a row of its own, after a backslash.
     rows = [(line, cells) for line, cells in bare if cells[0] != "\\"]
     label = 2 if _has_ends([cells for _, cells in rows]) else 1
     return [(f"line {line}", cells[0], "".join(cells[label : label + 1])) for line, cells in rows]
+
+
+def _starts_with_time(cells: list[str]) -> bool:
+    return bool(cells) and not math.isnan(_number(cells[0]))
 
 
 def _has_ends(rows: list[list[str]]) -> bool:
