@@ -1,16 +1,18 @@
 """How well estimated notes agree with reference notes.
 
 onset_f1, onset_precision, onset_recall   the pitch is within 50 cents and the onset within the tolerance
-onset_offset_f1                           the same, and the end is within 50 ms or 20% of the note
+onset_offset_f1                           the same, and the end is within its tolerance
 onset_offset_velocity_f1                  the same, and the velocity is within a tenth of the reference's range
 frame_f1                                  over (10 ms frame, pitch) cells
 note_error_rate                           false plus missed cells over the reference's cells (Guo and Tang 2012)
 overlap_ratio                             the mean intersection over union in time of the notes paired by onset
 pedal_f1, pedal_offset_f1                 presses of the sustain pedal, paired as notes are
 pedal_held_f1                             over the reference's key releases, of whether the pedal is down
+part_f1                                   onset_f1, where a note must also be in the right part
+tune_f1                                   of the first parts, in any octave and within 100 ms, as labels of songs need
 
-Either side may be empty; a ratio with nothing to count is then 0. The figures for velocity and pedal are left out
-where the reference has none to compare with.
+Either side may be empty; a ratio with nothing to count is then 0. The figures for velocity, pedal, parts and the
+tune are left out where the reference has none to compare with.
 """
 
 from typing import Literal
@@ -18,8 +20,9 @@ from typing import Literal
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.settings import Positive
-from amtflow.dsp.matching import match_notes
+from amtflow.core.settings import NonNegative, Positive
+from amtflow.dsp.matching import OffsetTolerance, match_notes
+from amtflow.evaluate.parts import part_metrics
 from amtflow.evaluate.pedal import pedal_metrics
 from amtflow.evaluate.velocity import right_in_velocity
 
@@ -27,21 +30,28 @@ FRAME_S = 0.01
 
 
 def note_metrics(
-    reference: Notes, estimate: Notes, *, onset_tolerance_s: Positive, note_end: Literal["key", "pedal"]
+    reference: Notes,
+    estimate: Notes,
+    *,
+    onset_tolerance_s: Positive,
+    note_end: Literal["key", "pedal"],
+    offset_tolerance_s: NonNegative = 0.05,
+    offset_ratio: NonNegative = 0.2,
 ) -> dict[str, float]:
     """Return the figures above. With `note_end="pedal"`, the pedal of each side lengthens that side's notes."""
-    pedal = pedal_metrics(reference, estimate, onset_tolerance_s=onset_tolerance_s)
+    ends = OffsetTolerance(offset_tolerance_s, offset_ratio)
+    pedal = pedal_metrics(reference, estimate, onset_tolerance_s=onset_tolerance_s, offsets=ends)
     if note_end == "pedal":
         reference, estimate = reference.sustained(), estimate.sustained()
         pedal.pop("pedal_held_f1", None)  # notes may have been read without their key releases
     pairs = match_notes(reference, estimate, onset_tolerance_s=onset_tolerance_s)
-    whole = match_notes(reference, estimate, onset_tolerance_s=onset_tolerance_s, offsets=True)
+    whole = match_notes(reference, estimate, onset_tolerance_s=onset_tolerance_s, offsets=ends)
     true, heard, either = _cells(reference), _cells(estimate), _cells(reference, estimate)
     both = true + heard - either
     notes = max(1, len(reference) + len(estimate))
     velocity = {}
     if len(np.unique(reference.velocity)) > 1:
-        right = right_in_velocity(reference, estimate, onset_tolerance_s=onset_tolerance_s)
+        right = right_in_velocity(reference, estimate, onset_tolerance_s=onset_tolerance_s, offsets=ends)
         velocity["onset_offset_velocity_f1"] = 2 * right / notes
     return {
         "onset_f1": 2 * len(pairs) / notes,
@@ -53,6 +63,7 @@ def note_metrics(
         "note_error_rate": (either - both) / max(1, true),
         "overlap_ratio": _overlap_ratio(reference[pairs[:, 0]], estimate[pairs[:, 1]]),
         **pedal,
+        **part_metrics(reference, estimate, onset_tolerance_s=onset_tolerance_s),
     }
 
 

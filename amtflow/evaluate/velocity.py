@@ -4,15 +4,15 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import midi_to_hz
-from amtflow.dsp.matching import candidate_pairs
+from amtflow.dsp.matching import OffsetTolerance, candidate_pairs
 
 VELOCITY_TOLERANCE = 0.1  # of the reference's range
 _PAUSES_AT_ONCE = 100
 
 
-def right_in_velocity(reference: Notes, estimate: Notes, *, onset_tolerance_s: float) -> int:
+def right_in_velocity(reference: Notes, estimate: Notes, *, onset_tolerance_s: float, offsets: OffsetTolerance) -> int:
     """Count the pairs whose velocities agree once the estimate's are fitted to the reference's by a straight line."""
-    true, heard = _pairs(reference, estimate, onset_tolerance_s).T
+    true, heard = _pairs(reference, estimate, onset_tolerance_s, offsets).T
     if not len(true):
         return 0
     wanted = ((reference.velocity - reference.velocity.min()) / max(1, np.ptp(reference.velocity)))[true]
@@ -21,12 +21,12 @@ def right_in_velocity(reference: Notes, estimate: Notes, *, onset_tolerance_s: f
     return int((np.abs(slope * given + intercept - wanted) < VELOCITY_TOLERANCE).sum())
 
 
-def _pairs(reference: Notes, estimate: Notes, onset_tolerance_s: float) -> np.ndarray:
+def _pairs(reference: Notes, estimate: Notes, onset_tolerance_s: float, offsets: OffsetTolerance) -> np.ndarray:
     """Return mir_eval's very pairs: where notes have a choice of partners, the choice changes the count.
 
     Only those notes go to mir_eval, which is slow to load and compares every note with every other.
     """
-    pairs = candidate_pairs(reference, estimate, onset_tolerance_s=onset_tolerance_s, offsets=True)
+    pairs = candidate_pairs(reference, estimate, onset_tolerance_s=onset_tolerance_s, offsets=offsets)
     free = np.all([np.bincount(side)[side] == 1 for side in pairs.T], axis=0)
     if free.all():
         return pairs
@@ -39,7 +39,8 @@ def _pairs(reference: Notes, estimate: Notes, onset_tolerance_s: float) -> np.nd
     for stretch in np.split(contested, pauses[_PAUSES_AT_ONCE::_PAUSES_AT_ONCE]):
         true, heard = map(np.unique, stretch.T)
         sides = (*_as_arrays(reference[true]), *_as_arrays(estimate[heard]))
-        rows, columns = np.array(match_notes(*sides, onset_tolerance=onset_tolerance_s), int).reshape(-1, 2).T
+        found = match_notes(*sides, onset_tolerance_s, offset_ratio=offsets.ratio, offset_min_tolerance=offsets.seconds)
+        rows, columns = np.array(found, int).reshape(-1, 2).T
         chosen.append(np.column_stack([true[rows], heard[columns]]))
     pairs = np.concatenate(chosen)
     return pairs[np.argsort(pairs[:, 0])]

@@ -26,7 +26,13 @@ def evaluate(capsys):
 def test_a_table_against_midi(tmp_path, evaluate):
     status, figures, _ = evaluate(save(tmp_path / "true.csv", tune()), save(tmp_path / "heard.mid", tune()[3:]))
     assert status == 0
-    assert (figures["onset_precision"], figures["onset_recall"], figures["deleted"]) == (1, 0.75, 3)
+    assert (figures["onset_precision"], figures["onset_recall"], figures["reference_notes"]) == (1, 0.75, 12)
+
+
+def test_kinds_of_error_are_counted_for_melodies_only(tmp_path, evaluate):
+    for notes, deleted in ((tune()[tune().pitch > 60], 3), (tune(), None)):
+        figures = evaluate(save(tmp_path / "true.csv", notes), save(tmp_path / "heard.mid", notes[3:]))[1]
+        assert figures.get("deleted") == deleted
 
 
 def test_overrides_reach_the_metric(tmp_path, evaluate):
