@@ -31,7 +31,7 @@ FORMATS = {
     "svg": Format("engraving.write_svg", ("paper", "tablature"), needs_score=True, has_parts=True),
     "tex": Format("musixtex.write_musixtex", needs_score=True, has_parts=True),
     "abc": Format("abc.write_abc", needs_score=True, has_parts=True),
-    "html": Format("page.write_page", ("tablature",), needs_score=True),
+    "html": Format("page.document.write_page", ("paper", "pitch_bends", "tablature", "engraver"), needs_score=True),
     "png": Format("piano_roll.write_piano_roll"),
     "wav": Format("synthesis.write_comparison", needs_audio=True),
 }

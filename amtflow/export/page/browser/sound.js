@@ -21,30 +21,43 @@ function startMixer() {
   route();
 }
 
-function togglePlay() {
-  if (!audio.paused) return audio.pause();
+function wake() {
   if (!mixer) startMixer();
   mixer.resume();
+}
+
+// Let a pitch be heard by itself, since the transcription's sound is that of the notes as they were found.
+function audition(pitch) {
+  wake();
+  const tone = new OscillatorNode(mixer, { type: "triangle", frequency: 440 * 2 ** ((pitch - 69) / 12) });
+  const level = new GainNode(mixer, { gain: 0.2 });
+  level.gain.setTargetAtTime(0, mixer.currentTime + 0.1, 0.08);
+  tone.connect(level).connect(mixer.destination);
+  tone.start();
+  tone.stop(mixer.currentTime + 0.6);
+}
+
+// What reaches the ear now left the player a moment ago, a fifth of a second with wireless headphones.
+const heardTime = () => Math.max(0, audio.currentTime - (audio.paused ? 0 : (mixer?.outputLatency ?? 0) * audio.playbackRate));
+
+function togglePlay() {
+  if (!audio.paused) return audio.pause();
+  wake();
   view.following = true;
+  followScore();
   audio.play().catch((error) => {
-    if (error.name !== "AbortError") $("#heading p").textContent = `This browser cannot play the sound: ${error.message}`;
+    if (error.name !== "AbortError") say(`This browser cannot play the sound: ${error.message}`);
   });
 }
 
 function seek(time) {
   time = clamp(time, 0, data.duration);
-  if (loop && (time < loop[0] || time > loop[1])) loop = null;
+  if (loop && (time < loop[0] || time > loop[1])) endLoop();
   audio.currentTime = time;
   view.following = true;
+  followScore();
   reveal(time);
   redraw(true);
-}
-
-function keepInLoop() {
-  if (loop && !drag && audio.currentTime >= loop[1] && (!audio.paused || audio.ended)) {
-    seek(loop[0]);
-    if (audio.paused) togglePlay();
-  }
 }
 
 function listenTo(name) {

@@ -1,0 +1,1 @@
+"""The HTML page, on which a transcription is seen, heard and mended."""
