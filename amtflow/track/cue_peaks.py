@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from amtflow.core.monophonic import NoteCues, runs
 from amtflow.core.notes import Notes
 from amtflow.core.settings import NonNegative, Positive, Share
+from amtflow.track.soft_notes import without_soft_notes
 
 _GATHER = np.array([1, 2, 3, 3, 3, 2, 1]) / 9.2  # gathers a blurred peak, and leaves a certain one at about 1
 _LEAST_PEAK, _FIRM_PEAK = 0.03, 0.5
@@ -54,8 +55,7 @@ def cue_peaks(
             if end - first >= shortest and voiced.mean() >= _LEAST_VOICED:
                 confidence = min(1, scores.get(first, threshold)) * weight.mean()
                 rows.append((first, end, _centre(cues.pitch[first:end], voiced * weight), confidence))
-    notes = cues.notes(rows)
-    notes = notes[notes.level_db >= notes.level_db.max(initial=-np.inf) - range_db]
+    notes = without_soft_notes(cues.notes(rows), range_db)
     into_consonant = np.clip(_consonants_s(notes, cues) - _BRIEF_CONSONANT_S, 0, consonant_s)
     notes = _begun_earlier(notes, into_consonant + np.interp(notes.exact_pitch, _BASS, (bass_lag_s, 0)))
     return notes.changed(onset=notes.onset + delay_s, offset=np.minimum(notes.offset + delay_s, cues.duration_s))
