@@ -14,6 +14,7 @@ MAX_BEATS = 100_000  # the quarter notes of a MIDI file that is notated
 MAX_BARS = 20_000  # of such a file
 MAX_PART_BARS = 100_000  # its bars times its parts
 MAX_MIDI_EVENTS = 2_000_000
+MAX_MIDI_CHANNELS = 1_024  # with notes, counted anew in each track
 MAX_MIDI_BYTES = 32 * MEGABYTE
 MAX_TABLE_BYTES = 64 * MEGABYTE
 MAX_TABLE_CELLS = 5_000_000

@@ -13,6 +13,8 @@ import numpy as np
 from mido.midifiles.meta import KeySignatureError, build_meta_message
 from numpy.typing import ArrayLike
 
+from amtflow.core.errors import InputError
+from amtflow.core.limits import MAX_MIDI_CHANNELS
 from amtflow.core.notes import Notes
 from amtflow.core.pedal import merged_presses
 from amtflow.io.audio.decoding import check_duration
@@ -108,6 +110,10 @@ def play_midi(path: Path) -> PlayedMidi:
         none = np.zeros(0, int)
         return PlayedMidi(events, controls, Notes.of(), none, none, none, drum_strokes)
     onset, offset, velocities, tracks, pitch, channels = np.array(rows).T
+    if (count := len(set(zip(tracks.tolist(), channels.tolist(), strict=True)))) > MAX_MIDI_CHANNELS:
+        raise InputError(
+            f"{path}: its tracks play on {count:,} channels, and the limit is {MAX_MIDI_CHANNELS:,}. Split it."
+        )
     onset_s, offset_s = seconds_at(events, [onset, offset])
     check_duration(path, offset_s.max())
     cents = np.array([controls[channel].cents(start, stop) for start, stop, *_, channel in rows])
