@@ -11,11 +11,12 @@ import argparse
 import logging
 from pathlib import Path
 
-from amtflow.cli.arguments import split_words
+from amtflow.cli.arguments import Once, split_words
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
 from amtflow.core.sources import IsolatedNotes, LabelledRecordings, Source
 from amtflow.io.corpora.sources import read_genres, read_source
+from amtflow.io.own_results import check_writable, result_path
 from amtflow.models.scorer.stored import NoteScorer
 from amtflow.workflow import store
 from amtflow.workflow.config import compose_config
@@ -31,7 +32,9 @@ _log = logging.getLogger(__name__)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("words", nargs="+", metavar="SOURCE|KEY=VALUE", help="what to learn from, and overrides")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL.h5", help="the file to write")
-    parser.add_argument("--midi", type=Path, metavar="DIR", help="MIDI files for the priors, a subfolder a genre")
+    parser.add_argument(
+        "--midi", action=Once, type=Path, metavar="DIR", help="MIDI files for the priors, a subfolder a genre"
+    )
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -44,6 +47,7 @@ def main(arguments: argparse.Namespace) -> int:
         raise ConfigError(
             f"{arguments.output}: exists and is not a model, so it is kept. Give a name that ends in .h5."
         )
+    check_writable(arguments.output.parent)
     pipeline = Pipeline.of(compose_config(overrides))
     train_step(pipeline)
     logging.basicConfig(format="%(message)s")
@@ -55,7 +59,8 @@ def main(arguments: argparse.Namespace) -> int:
         # It costs a second, and lets one file serve a sweep over both template methods.
         guo = Pipeline.of(compose_config(["method=guo"]))
         model = Model(train_model(guo, source, model).parts | model.parts)
-    store.save(with_history(model, base, paths[0]), arguments.output, settings=pipeline.config)
+    with result_path(arguments.output) as temporary:
+        store.save(with_history(model, base, paths[0]), temporary, settings=pipeline.config)
     print(f"Wrote {arguments.output}. Use it with --model.", flush=True)
     if NoteScorer in pipeline.parts:
         _compare(pipeline, source, base, model)
