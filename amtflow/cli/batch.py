@@ -11,7 +11,9 @@ from amtflow.io.own_results import check_replaceable, check_writable
 _REMEDY = "Give another -o, or move it away."
 
 
-def output_paths(inputs: Sequence[Path], folder: Path, formats: Sequence[str]) -> list[dict[str, Path]]:
+def output_paths(
+    inputs: Sequence[Path], folder: Path, formats: Sequence[str], also_read: Path | None = None
+) -> list[dict[str, Path]]:
     """Return `folder/<stem>.<format>` for each input and format.
 
     A folder that cannot be written is refused, and so is a result that would replace an input.
@@ -19,17 +21,17 @@ def output_paths(inputs: Sequence[Path], folder: Path, formats: Sequence[str]) -
     check_writable(folder)
     places = [Path(os.path.abspath(path)) for path in inputs]  # noqa: PTH100 (a link keeps its own name)
     outputs = [{name: folder / f"{stem}.{name}" for name in formats} for stem in _distinct_stems(places)]
-    by_identity = {_identity(place): place for place in places if place.exists()}
+    by_identity = {_identity(place): place for place in filter(None, [*places, also_read]) if place.exists()}
     for paths in outputs:
         for path in filter(os.path.exists, paths.values()):
             check_replaceable(path, by_identity.get(_identity(path)), remedy=_REMEDY)
     return outputs
 
 
-def listed(outputs: dict[str, Path]) -> str:
-    """Name one input's results, as in `results/take.mid, .csv`."""
-    first, *others = outputs
-    return ", .".join([str(outputs[first]), *others])
+def listed(written: Sequence[Path]) -> str:
+    """Name one input's results, as in `results/take.mid, .csv, .1-flute.pdf`."""
+    first, *others = written
+    return ", ".join([str(first), *(path.name.removeprefix(first.stem) for path in others)])
 
 
 def _distinct_stems(places: Sequence[Path]) -> list[str]:

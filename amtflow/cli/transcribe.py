@@ -13,7 +13,7 @@ import argparse
 import logging
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -21,10 +21,11 @@ import numpy as np
 from amtflow.cli.arguments import add_model, add_output, local_cores, parse_formats, split_words
 from amtflow.cli.batch import listed, output_paths
 from amtflow.cli.meter import Meter
+from amtflow.cli.players import players
 from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError, InputError, describe
 from amtflow.core.notes import Notes
-from amtflow.core.piece import Piece
+from amtflow.core.piece import Call, Piece
 from amtflow.export.files import DEFAULT_FORMATS, check_formats
 from amtflow.io.corpora.listing import find_truth
 from amtflow.io.folders import find_files
@@ -56,7 +57,8 @@ def main(arguments: argparse.Namespace) -> int:
     recordings = list(dict.fromkeys(found for path in paths for found in _recordings(path, arguments.output, pipeline)))
     if not recordings:
         raise ConfigError("no recordings were given. Name audio files, or a folder that holds some.")
-    job = _Job(transcriber, dict(zip(recordings, output_paths(recordings, arguments.output, formats), strict=True)))
+    outputs = dict(zip(recordings, output_paths(recordings, arguments.output, formats), strict=True))
+    job = _Job(transcriber, outputs, Call(tuple(overrides), None, arguments.output, tuple(formats)))
     failed = False
     for worked, line in _outcomes(job, recordings):
         print(line, file=sys.stdout if worked else sys.stderr, flush=True)
@@ -68,23 +70,26 @@ def main(arguments: argparse.Namespace) -> int:
 class _Job:
     transcriber: Transcriber
     outputs: dict[Path, dict[str, Path]]
+    call: Call
 
     def __call__(self, path: Path) -> Outcome:
         pipeline, outputs = self.transcriber.pipeline, self.outputs[path]
         try:
+            pipeline = replace(pipeline, notate=pipeline.notate and pipeline.notate.beside(path))
             audio = pipeline.open(path)
             with Meter(f"{path.name}, seconds read", plain=len(self.outputs) > 1) as meter:
                 notes, method = self.transcriber(_metered(audio, meter, pipeline.framing.end))
             truth = self._truth(path) if {"html", "png"} & outputs.keys() else None
-            piece = pipeline.notated(Piece(path.stem, notes, audio=audio, reference=truth), outputs)
-            save(pipeline, piece, outputs)
+            call = replace(self.call, recording=path)
+            piece = pipeline.notated(Piece(path.stem, notes, audio=audio, reference=truth, call=call), outputs)
+            written = save(pipeline, piece, outputs)
         except Exception as error:
             return False, describe(error, path)
-        lines = [f"{path}: {len(notes)} notes -> {listed(outputs)}"]
+        lines = [f"{path}: {len(notes)} notes -> {listed(written)}", *map(str, notes.omissions)]
         if method:
             others = ", ".join(f"method={name}" for name in _HEARD if name != method)
             lines.append(f"Heard {_HEARD[method]}, so used method={method}. Otherwise add {others} or instrument=NAME.")
-        lines += summary(piece.score) if piece.score and len(notes) else []
+        lines += [*players(piece.score), *summary(piece.score)] if piece.score and len(notes) else []
         return True, "\n  ".join(lines)
 
     def _truth(self, path: Path) -> Notes | None:

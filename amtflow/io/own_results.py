@@ -26,10 +26,10 @@ log = logging.getLogger(__name__)
 def is_own(path: Path) -> bool:
     """Whether amtflow wrote this file, and nobody has changed it since."""
     try:
-        stamps = stamp_path(path).read_bytes().split()
+        stamps = _stamp_path(path).read_bytes().split()
     except OSError:
         return False
-    return _content_hash(path) in stamps
+    return content_hash(path) in stamps
 
 
 @contextmanager
@@ -37,7 +37,7 @@ def result_path(path: Path) -> Iterator[Path]:
     """Yield a hidden path to write, as `atomic_path` does. If the block succeeds, that becomes the stamped result."""
     with atomic_path(path) as temporary:
         yield temporary
-        old, new = _content_hash(path), _content_hash(temporary)
+        old, new = content_hash(path), content_hash(temporary)
         if old != new:  # the same bytes lose nothing, and stay whosever they were
             kept = set_aside(path)
             # The stamp comes first and names both, so that a kill at any moment leaves a stamped file.
@@ -57,14 +57,15 @@ def set_aside(path: Path) -> Path | None:
 
 def adopt(path: Path) -> None:
     """Stamp a file that is known by other means to be an unedited result."""
-    _stamp(path, _content_hash(path))
+    _stamp(path, content_hash(path))
 
 
 def remove_own(path: Path) -> None:
     """Delete a result that is no longer wanted. A file that is not amtflow's own stays."""
     if is_own(path):
         path.unlink()
-        stamp_path(path).unlink()
+        _stamp_path(path).unlink()
+        origin_path(path).unlink(missing_ok=True)
 
 
 def check_writable(folder: Path) -> None:
@@ -85,17 +86,21 @@ def check_replaceable(target: Path, source: Path | None, *, remedy: str) -> None
         raise ConfigError(f"{target}: is an input, so it is kept. {remedy}")
 
 
-def stamp_path(path: Path) -> Path:
+def origin_path(path: Path) -> Path:
+    return _stamp_path(path).with_suffix(".h5")
+
+
+def _stamp_path(path: Path) -> Path:
     return path.parent / STAMPS / hashlib.sha256(os.fsencode(path.name)).hexdigest()[:32]
 
 
 def _stamp(path: Path, hashes: bytes) -> None:
     # Without its stamp a result is merely kept next time, which is no reason to fail now.
-    with suppress(OSError), atomic_path(stamp_path(path)) as temporary:
+    with suppress(OSError), atomic_path(_stamp_path(path)) as temporary:
         temporary.write_bytes(hashes)
 
 
-def _content_hash(path: Path) -> bytes:
+def content_hash(path: Path) -> bytes:
     """Return nothing for what is missing, unreadable or no plain file."""
     with suppress(OSError):
         if path.is_file():

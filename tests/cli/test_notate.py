@@ -41,11 +41,11 @@ def test_a_maps_table_is_notated_for_the_instrument_that_is_named(tmp_path, caps
 
 
 def test_notes_that_the_tablature_lacks_are_counted(tmp_path, capsys):
-    (tmp_path / "low.csv").write_text("onset,offset,pitch\n0,1,38\n1,2,45\n")
+    (tmp_path / "low.csv").write_text("onset,offset,pitch\n0,1,33\n1,2,45\n")
     call = ["notate", str(tmp_path / "low.csv"), "-o", str(tmp_path / "out"), "instrument=guitar"]
     assert main(call) == 0 and "1 of the notes" in capsys.readouterr().out
     assert (
-        main([*call, "instrument.strings=[D2,A2,D3,G3,B3,E4]"]) == 0 and "of the notes" not in capsys.readouterr().out
+        main([*call, "instrument.strings=[A1,A2,D3,G3,B3,E4]"]) == 0 and "of the notes" not in capsys.readouterr().out
     )
 
 
