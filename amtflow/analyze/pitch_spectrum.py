@@ -1,5 +1,6 @@
 """Two spectrograms on the recording's own tuning: a long window to tell pitches apart, a short one to time attacks."""
 
+from collections import defaultdict
 from typing import Annotated
 
 import numpy as np
@@ -27,17 +28,17 @@ def pitch_spectrum(
     hop: Samples,
     retune_cents: Annotated[float, Range(0, 50)],
     phase: bool = False,
+    middle_window: Samples | None = None,
 ) -> PitchSpectrogram:
     """Analyse at A = 440 Hz, and once more on the measured tuning if that is over `retune_cents` away."""
-    windows = (window, min(short_window, window))
+    windows = [min(length, window) for length in (window, short_window, middle_window) if length]
     planes, cents, fades_in = _analyse(audio, sample_rate, windows, hop, 0.0, phase)
     if abs(cents) <= retune_cents:
         cents = 0.0
     else:
         del planes
         planes, _, _ = _analyse(audio, sample_rate, windows, hop, cents, phase)
-    surprise = planes[2] if phase else None
-    return PitchSpectrogram(sample_rate, hop, audio.duration_s, planes[0], planes[1], cents, surprise, fades_in)
+    return PitchSpectrogram(sample_rate, hop, audio.duration_s, tuning_cents=cents, fades_in=fades_in, **planes)
 
 
 class _Transform:
@@ -89,31 +90,34 @@ def _power(spectrum: np.ndarray) -> np.ndarray:
 
 
 def _analyse(
-    audio: Audio, sample_rate: int, windows: tuple[int, int], hop: int, cents: float, phase: bool
-) -> tuple[list[np.ndarray], float, bool]:
-    """Return `fine`, `quick` and perhaps `surprise` on the tuning `cents`, the peaks' own tuning, and `fades_in`."""
-    long, short = (
-        _Transform(sample_rate, windows[0], BINS_PER_KEY, cents),
-        _Transform(sample_rate, windows[1], 1, cents),
-    )
-    planes = [bytearray() for _ in range(2 + phase)]  # they grow in place; joining pieces takes twice the memory
+    audio: Audio, sample_rate: int, windows: list[int], hop: int, cents: float, phase: bool
+) -> tuple[dict[str, np.ndarray], float, bool]:
+    """Return the spectrogram's planes on the tuning `cents`, the peaks' own tuning, and `fades_in`."""
+    long = _Transform(sample_rate, windows[0], BINS_PER_KEY, cents)
+    shorter = {
+        name: _Transform(sample_rate, window, bins_per_key, cents)
+        for (name, bins_per_key), window in zip((("quick", 1), ("middle", BINS_PER_KEY)), windows[1:], strict=False)
+    }
+    planes = defaultdict[str, bytearray](bytearray)  # they grow in place; joining pieces takes twice the memory
     ringing, votes = _Ringing(windows[0] // 2 + 1), np.zeros(2, complex)
     fades_in = False
     for frames in frame_batches(audio.blocks(sample_rate), window=windows[0], hop=hop):
-        if not planes[0]:
+        if not planes:
             fades_in = _fades_in(frames[0, windows[0] // 2 :], sample_rate)
         spectrum = long.spectrum(frames)
         magnitude = np.abs(spectrum)
         if phase:
-            planes[2] += long.levels(_power(ringing.error(spectrum, magnitude))).data
+            planes["surprise"] += long.levels(_power(ringing.error(spectrum, magnitude))).data
         power = np.square(magnitude, out=magnitude)
-        planes[0] += long.levels(power).data
-        planes[1] += short.levels(_power(short.spectrum(frames))).data
+        planes["fine"] += long.levels(power).data
+        for name, transform in shorter.items():
+            planes[name] += transform.levels(_power(transform.spectrum(frames))).data
         votes += _tuning_votes(power[::_TUNING_FRAME_STEP], sample_rate / windows[0])
     agreed = abs(votes[0]) > _TUNING_AGREEMENT * abs(votes[1])
     measured = round(float(np.angle(votes[0])) * 50 / np.pi, 1) if agreed else 0.0
-    count = len(planes[1]) // (2 * SEMITONES)
-    return [np.frombuffer(plane, np.int16).reshape(count, -1) for plane in planes], measured, fades_in
+    count = len(planes["quick"]) // (2 * SEMITONES)
+    levels = {name: np.frombuffer(plane, np.int16).reshape(count, -1) for name, plane in planes.items()}
+    return levels, measured, fades_in
 
 
 def _fades_in(samples: np.ndarray, sample_rate: int) -> bool:

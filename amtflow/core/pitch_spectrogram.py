@@ -21,6 +21,7 @@ class PitchSpectrogram(Frames):
     tuning_cents: float
     surprise: np.ndarray | None = None  # like `fine`: how far each partial is from where steady ringing would take it
     fades_in: bool = False  # the sound rises from its first sample, so it was not cut through ringing notes
+    middle: np.ndarray | None = None  # like `fine`, from a window that is short enough to follow a singer
 
 
 def to_magnitude(levels: np.ndarray, power: float, *, reference: float = 0) -> np.ndarray:
