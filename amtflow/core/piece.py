@@ -29,3 +29,4 @@ class Piece:
     reference: Notes | None = None
     composer: str = ""
     call: Call = Call()
+    is_part: bool = False  # whether `score` is one player's own part, in which empty bars are counted and not drawn

@@ -8,7 +8,7 @@ import verovio
 
 from amtflow.core.errors import InputError
 from amtflow.core.piece import Piece
-from amtflow.export.musicxml import musicxml_text
+from amtflow.export.musicxml import piece_musicxml
 from amtflow.export.verovio_repairs import FONTS, mended_mei, mended_musicxml, without_music_font
 from amtflow.export.written_parts import written_parts
 
@@ -43,9 +43,7 @@ def engrave(piece: Piece, *, tablature: bool, ids: bool = False, **options: Any)
     # Only the thread that first imported Verovio knows where its fonts are.
     toolkit.setResourcePath(str(FONTS))
     toolkit.setOptions(_OPTIONS | options)
-    text = mended_musicxml(
-        musicxml_text(piece.score, piece.title, composer=piece.composer, tablature=tablature, ids=ids)
-    )
+    text = mended_musicxml(piece_musicxml(piece, tablature=tablature, ids=ids))
     loaded = toolkit.loadData(text)
     special = any(part.instrument.transposition % 12 or part.instrument.strings for part in piece.score.parts)
     if loaded and (special or piece.composer):

@@ -6,6 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from amtflow.core.instrument import CLEF_SIGNS, Clef
+from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
 from amtflow.core.score import Bar, Score, Staff
 from amtflow.export import musicxml_marks as marks
@@ -17,23 +18,27 @@ _CHANNELS = [channel for channel in range(1, 17) if channel != 10]  # the tenth 
 
 
 def write_musicxml(piece: Piece, path: Path, *, tablature: bool = True) -> None:
-    assert piece.score
-    text = musicxml_text(piece.score, piece.title, composer=piece.composer, tablature=tablature)
-    path.write_text(text, encoding="utf-8")
+    path.write_text(piece_musicxml(piece, tablature=tablature), encoding="utf-8")
 
 
-def musicxml_text(score: Score, title: str, *, composer: str = "", tablature: bool = True, ids: bool = False) -> str:
+def musicxml_text(score: Score, title: str, *, tablature: bool = True) -> str:
+    return piece_musicxml(Piece(title, Notes.of(), score), tablature=tablature)
+
+
+def piece_musicxml(piece: Piece, *, tablature: bool, ids: bool = False) -> str:
     """With `ids`, each note has one, by which `chord_id` finds it in an engraving."""
+    score = piece.score
+    assert score
     parts = list(written_parts(score, tablature=tablature))
     starts = [mark.start for bar in score.bars for mark in (*bar.dynamics, *bar.pedal, *bar.chord_symbols, *bar.words)]
     divisions = math.lcm(*{length.denominator for length in (*(chord.length for *_, chord in score.chords()), *starts)})
-    creator = f'<creator type="composer">{xml_text(composer)}</creator>' if composer else ""
+    creator = f'<creator type="composer">{xml_text(piece.composer)}</creator>' if piece.composer else ""
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN"'
         ' "http://www.musicxml.org/dtds/partwise.dtd">',
         '<score-partwise version="4.0">',
-        f"<work><work-title>{xml_text(title)}</work-title></work>",
+        f"<work><work-title>{xml_text(piece.title)}</work-title></work>",
         f"<identification>{creator}<encoding><software>amtflow</software>",
         *(f'<supports element="{element}" type="yes"/>' for element in ("accidental", "beam")),
         "</encoding></identification>",
@@ -42,8 +47,9 @@ def musicxml_text(score: Score, title: str, *, composer: str = "", tablature: bo
         "</part-list>",
     ]
     for index, part in enumerate(parts):
+        rests = part.multiple_rests() if piece.is_part else {}
         writer = _PartWriter(part, divisions, index if ids else None)
-        lines += [f'<part id="P{index + 1}">', *writer.lines(score.bar_numbers()), "</part>"]
+        lines += [f'<part id="P{index + 1}">', *writer.lines(score.bar_numbers(), rests), "</part>"]
     return "\n".join([*lines, "</score-partwise>", ""])
 
 
@@ -75,7 +81,7 @@ class _PartWriter:
     def __init__(self, part: WrittenPart, divisions: int, id_number: int | None) -> None:
         self.part, self.divisions, self.id_number, self.sung = part, divisions, id_number, part.sung
 
-    def lines(self, numbers: list[int]) -> Iterator[str]:
+    def lines(self, numbers: list[int], rests: dict[int, int]) -> Iterator[str]:
         bars = self.part.bars
         for index, (before, bar, after) in enumerate(zip((None, *bars), bars, (*bars[1:], None), strict=False)):
             if bar.length == bar.metre.length:
@@ -88,8 +94,13 @@ class _PartWriter:
                 yield f"<attributes>{attributes}</attributes>"
             if heading := marks.heading(bar.tempo, swing_words(before, bar)):
                 yield heading
-            for staff in range(len(bar.staves)):
-                yield from self.staff(staff, before, bar, after)
+            music = [line for staff in range(len(bar.staves)) for line in self.staff(staff, before, bar, after)]
+            if index in rests:  # after the marks, since Verovio reads no further
+                style = f"<measure-style><multiple-rest>{rests[index]}</multiple-rest></measure-style>"
+                music.insert(
+                    [line.startswith("<note") for line in music].index(True), f"<attributes>{style}</attributes>"
+                )
+            yield from music
             if self.part.tablature:
                 yield from self.voices(self.part.tablature[index], len(bar.staves), bar, [], fretted=True)
             if after is None or after.opens or after.key.fifths != bar.key.fifths:

@@ -20,7 +20,7 @@ def results(piece: Piece, paths: dict[str, Path], *, parts: bool) -> Iterator[tu
     if not (parts and piece.score and len(piece.score.parts) > 1):
         return
     for index, part in enumerate(piece.score.parts):
-        own = replace(piece, score=own_part(piece.score, index))
+        own = replace(piece, score=own_part(piece.score, index), is_part=True)
         label = "-".join([str(index + 1), *re.findall(r"[^\W_]+", part.instrument.name[:_LONGEST_NAME].lower())])
         for name, path in paths.items():
             if FORMATS[name].has_parts:

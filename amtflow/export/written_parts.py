@@ -40,6 +40,21 @@ class WrittenPart:
             return ""
         return " ".join(_STRING_NAMES[pitch % 12] for pitch in self.instrument.strings)
 
+    def multiple_rests(self) -> dict[int, int]:
+        """Return the length of each run of empty bars, by its first bar's index. Only that one may show news."""
+        runs: dict[int, int] = {}
+        first = None
+        for index, bar in enumerate(self.bars):
+            chords = [chord for staff in bar.staves for voice in staff.voices for chord in voice.chords]
+            marked = bar.chord_symbols or bar.dynamics or bar.pedal or any(words.start for words in bar.words)
+            if marked or not all(chord.whole_bar and not chord.fermata for chord in chords):
+                first = None
+            elif first is None or bar != _continued(self.bars[first], bar.start):
+                first = index
+            else:
+                runs[first] = index - first + 1
+        return runs
+
     def fret(self, head: Head) -> int:
         return head.pitch - self.open_strings[-head.string] - self.capo
 
@@ -95,6 +110,10 @@ def share(bar: Bar, part: int, staves: slice, *, leads: bool) -> Bar:
         ),
     )
     return own if leads else replace(own, tempo=None, swing=False, chord_symbols=(), rehearsal="")
+
+
+def _continued(bar: Bar, start: Fraction) -> Bar:
+    return replace(bar, start=start, tempo=None, opens=False, words=(), rehearsal="")
 
 
 def _transposed(bar: Bar, semitones: int, steps: int) -> Bar:

@@ -1,13 +1,17 @@
 """Each player's own part."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from lxml import etree
 
+from amtflow.core.instrument import Instrument
 from amtflow.export.musicxml import musicxml_text
 from amtflow.export.own_parts import own_part, results
-from tests.export.pieces import band, performed, sampler, song
+from tests.export.pieces import band, export, performed, sampler, song
 from tests.export.test_sheet_music import musicxml_schema
+from tests.notate.playing import notate
+from tests.notate.sequenced import in_tracks
 
 PATHS = {name: Path(f"out/take.2.{name}") for name in ("mid", "html", "pdf")}
 
@@ -31,3 +35,15 @@ def test_a_lower_part_has_its_own_marks_and_those_meant_for_all():
     assert root.xpath("//words/text()") == ["Suggested chords", "Capo 2", "rit.", "a tempo"]
     assert root.xpath("//rehearsal/text() | //per-minute/text()") == ["100", "Verse {1}", "B"]
     assert [mark.tag for mark in root.xpath("//dynamics/*")] == ["f"]
+
+
+def test_a_player_counts_empty_bars_up_to_each_rehearsal_mark(tmp_path):
+    players = Instrument("Flute", staves=1), Instrument("Cello", staves=1)
+    score = notate(in_tracks(["E5:4 " * 9, "C3:4 r:28 C3:4"], players, [0, 1]))
+    bars = tuple(replace(bar, rehearsal="A" * (index == 4)) for index, bar in enumerate(score.bars))
+    *_, (cello, _, _) = results(performed(replace(score, bars=bars)), PATHS, parts=True)
+    root = etree.parse(export(cello, tmp_path / "cello.musicxml"))
+    assert musicxml_schema().validate(root)
+    assert root.xpath("//measure[.//multiple-rest]/@number | //multiple-rest/text()") == ["2", "3", "5", "4"]
+    image = etree.parse(export(cello, tmp_path / "cello.svg"))
+    assert [len(image.xpath(f"//*[@class='{kind}']")) for kind in ("multiRest", "reh", "notehead")] == [2, 1, 2]

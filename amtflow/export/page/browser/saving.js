@@ -38,7 +38,7 @@ function save() {
   const stem = `${data.command.stem}-mended-${new Date().toTimeString().slice(0, 8).replaceAll(":", "")}`;
   const links = [download(`${stem}.csv`, tableText(), "text/csv")];
   const settings = { ...data.command.settings, ...chosenHints() };
-  if (data.command.taps.length) delete settings["notate.beats"];
+  if (data.command.taps.length) settings["notate.beats"] = "notate.beats=null"; // or notate would recall the old ones
   if (state.taps.length) {
     links.push(download(`${stem}-bars.txt`, tapsText(), "text/plain"));
     settings["notate.beats"] = `notate.beats=${links[1].download}`;

@@ -26,8 +26,9 @@ function pick(note) {
 }
 
 function showPicked() {
-  const note = picked();
-  for (const control of document.querySelectorAll(".for-note")) control.disabled = !note || note.kind === "missed";
+  const note = picked(), locked = !note || note.kind === "missed";
+  for (const button of document.querySelectorAll(".for-note")) button.ariaDisabled = locked;
+  $("#part").disabled = locked;
   if (note) $("#part").value = note.part;
   markScore();
   redraw(true);
@@ -55,6 +56,6 @@ addEventListener("mended", () => {
   for (const option of $("#marked").options) {
     option.text = `${shownNotes.filter(MARKED[option.value]).length.toLocaleString("en")} ${option.value}`;
   }
-  $("#undo").disabled = !done.length;
+  $("#undo").ariaDisabled = !done.length;
   showPicked();
 });

@@ -1,56 +1,21 @@
-"""The page, as someone would use it in headless Chromium."""
+"""Looking and listening on the page, in headless Chromium."""
 
-import shutil
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from amtflow.core.audio import Audio
 from amtflow.core.notes import Notes
-from tests.export.pieces import AWKWARD_TITLE, export, performed, sampler
+from tests.export.pieces import AWKWARD_TITLE, band, export, performed, sampler, timed
+from tests.export.test_sheet_music import needs, run
 from tests.helpers import RATE, play
-
-CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
 
 PLAYED = performed(sampler())
 AUDIO = Audio.of(play(PLAYED.notes), RATE)
 KEYBOARD_WIDTH = 36
 TIME = "document.querySelector('audio').currentTime"
-
-# Taps whatever is sent to the speakers.
-LISTEN = """
-const connect = AudioNode.prototype.connect;
-AudioNode.prototype.connect = function (target, ...rest) {
-  if (target instanceof AudioDestinationNode) connect.call(this, (window.ear = new AnalyserNode(this.context)));
-  return connect.call(this, target, ...rest);
-};
-window.level = () => { const s = new Float32Array(2048); ear.getFloatTimeDomainData(s); return Math.max(...s); };
-"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    page, problems = browser.new_page(viewport={"width": 1000, "height": 700}, offline=True), []
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on("request", lambda request: request.url.startswith(("file:", "data:", "blob:")) or problems.append(request))
-    page.add_init_script(LISTEN)
-
-    def open_piece(piece):
-        page.goto(export(piece, tmp_path / "page.html").as_uri())
-        page.wait_for_function("document.querySelector('audio').readyState > 1")
-        return page
-
-    yield open_piece
-    page.close()
-    assert not problems
 
 
 def click_at(page, share):
@@ -65,6 +30,7 @@ def test_it_shows_errors_and_seeks_and_zooms(visit):
     page = visit(replace(PLAYED, notes=PLAYED.notes[1:], reference=PLAYED.notes[:-2], audio=AUDIO))
     assert page.title() == page.text_content("h1") == AWKWARD_TITLE
     assert page.inner_text("#legend").split()[:6] == ["20", "right", "2", "false", "1", "missed"]
+    assert "within 50 ms" in page.inner_text("#rule")
 
     click_at(page, 0.25)
     assert page.evaluate(TIME) == pytest.approx(AUDIO.duration_s / 4, abs=0.02)
@@ -122,3 +88,73 @@ def test_without_a_recording_or_notes_there_is_still_a_page(visit):
     page = visit(replace(PLAYED, notes=Notes.of()))
     assert "No notes" in page.inner_text("header")
     assert page.is_hidden("#spectrogram")
+
+
+def test_a_fret_number_and_each_part_lead_to_their_own_notes(visit):
+    page = visit(performed(band()))
+    page.locator("#score .tabGrp .note").last.click(force=True)
+    assert page.evaluate(TIME) == pytest.approx(band().seconds_at(5), abs=0.002)
+    assert page.inner_text("#status").startswith("B♭3")
+    assert page.locator("#score .picked").count() == 2  # on the staff too
+    assert page.inner_text("#pieces").split("\n\n") == [
+        "Piece 1, from bar 1 · 2/4 time · quarter = 100 · E major",
+        "Piece 2, from bar 2 · 3/4 time · quarter = 100, swung · E flat major",
+    ]
+
+
+def test_keys_leave_a_focused_control_its_arrows_and_stay_within_a_loop(visit):
+    page = visit(replace(PLAYED, audio=AUDIO))
+    page.focus("#speed")
+    page.keyboard.press("ArrowUp")
+    page.keyboard.press("ArrowUp")
+    assert page.evaluate("[document.activeElement.id, document.querySelector('audio').playbackRate]") == ["speed", 0.5]
+    page.focus("[value=original]")
+    page.keyboard.press("ArrowRight")
+    assert page.is_checked("[value=transcription]") and page.evaluate(TIME) == 0
+
+    page.focus("#score")
+    for time in (3, 4):
+        page.evaluate(f"{TIME} = {time}")
+        page.keyboard.press("L")
+    page.keyboard.press("ArrowLeft")
+    assert page.evaluate(TIME) == 3 and page.inner_text("#loop") == "End loop"
+    click_at(page, 0.9)
+    assert page.inner_text("#status") == "The loop has ended."
+
+
+def test_unsure_notes_are_counted_marked_and_stepped_through_while_playing(visit):
+    rows = [0, 7, 12]
+    notes = PLAYED.notes.changed(confidence=np.where(np.isin(range(len(PLAYED.notes)), rows), 0.4, 1))
+    page = visit(replace(PLAYED, notes=notes))
+    assert page.inner_text("#marked") == "3 unsure" and page.locator("#score .unsure").count() == 3
+    for key in "nNn":
+        page.keyboard.press(key)
+    assert page.evaluate(TIME) == pytest.approx(notes.onset[12], abs=0.002)
+    page.keyboard.press("Space")
+    page.wait_for_function(f"{TIME} > {notes.onset[12] + 0.1}")
+    page.evaluate(
+        "for (const key of 'pP ') document.body.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true}))"
+    )
+    assert page.evaluate(TIME) == pytest.approx(notes.onset[0], abs=0.1)
+
+
+@needs("pdftotext")
+def test_a_long_score_comes_back_when_played_and_prints_whole(visit, tmp_path):
+    bars = [replace(sampler().bars[1], start=Fraction(3 * n), pedal=(), rehearsal=f"mark{n}x") for n in range(40)]
+    bars = [replace(bar, staves=sampler().bars[4].staves) for bar in bars]
+    page = visit(replace(performed(timed(bars, 0), "Long"), notes=PLAYED.notes))
+    page.evaluate("document.querySelector('#score').scrollTop = 9999")
+    page.click("#play")
+    page.wait_for_function("document.querySelector('#score').scrollTop < 100")
+    page.pdf(path=tmp_path / "printed.pdf")
+    text = run(tmp_path, "pdftotext", "printed.pdf", "-")
+    assert all(bar.rehearsal in text for bar in bars) and "Long" in text and "Undo" not in text
+
+
+def test_it_offers_the_same_files_as_the_command_writes(visit, tmp_path):
+    page = visit(piece := replace(PLAYED, title="Take 2"))
+    for label, name in [("MIDI", "Take-2.mid"), ("MusicXML", "Take-2.musicxml"), ("PDF", "Take-2.pdf")]:
+        with page.expect_download() as saving:
+            page.click(f"#files >> text={label}")
+        assert saving.value.suggested_filename == name
+        assert saving.value.path().read_bytes() == export(piece, tmp_path / name).read_bytes()
