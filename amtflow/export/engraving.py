@@ -25,6 +25,7 @@ _OPTIONS = {
     "justificationBracketGroup": 0.3,
     "justificationStaff": 0.3,
     "minLastJustification": 0.5,
+    "multiRestStyle": "block",
     "shrinkToFit": True,  # a system that is taller than its page would lose its lower staves
     "spacingBracketGroup": 8,
     "spacingStaff": 8,

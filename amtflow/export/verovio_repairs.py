@@ -48,7 +48,8 @@ def mended_mei(mei: str, parts: list[WrittenPart]) -> str:
                 symbol.set("symbol", "bracket")
     bar = 0
     for element in root.iterfind(f".//{_MEI}section/*"):
-        bar += element.tag == f"{_MEI}measure"
+        if element.tag == f"{_MEI}measure":
+            bar += max((int(rest.attrib["num"]) for rest in element.iter(f"{_MEI}multiRest")), default=1)
         if element.tag == f"{_MEI}scoreDef" and (shared := element.find(f"{_MEI}keySig")) is not None:
             element.remove(shared)
             group, number = ElementTree.SubElement(element, f"{_MEI}staffGrp"), 0

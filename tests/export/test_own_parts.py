@@ -6,6 +6,7 @@ from pathlib import Path
 from lxml import etree
 
 from amtflow.core.instrument import Instrument
+from amtflow.core.score import Key
 from amtflow.export.musicxml import musicxml_text
 from amtflow.export.own_parts import own_part, results
 from tests.export.pieces import band, export, performed, sampler, song
@@ -38,12 +39,15 @@ def test_a_lower_part_has_its_own_marks_and_those_meant_for_all():
 
 
 def test_a_player_counts_empty_bars_up_to_each_rehearsal_mark(tmp_path):
-    players = Instrument("Flute", staves=1), Instrument("Cello", staves=1)
+    players = Instrument("Flute", staves=1), Instrument("Horn", staves=1, transposition=7)
     score = notate(in_tracks(["E5:4 " * 9, "C3:4 r:28 C3:4"], players, [0, 1]))
-    bars = tuple(replace(bar, rehearsal="A" * (index == 4)) for index, bar in enumerate(score.bars))
-    *_, (cello, _, _) = results(performed(replace(score, bars=bars)), PATHS, parts=True)
-    root = etree.parse(export(cello, tmp_path / "cello.musicxml"))
+    bars = tuple(
+        replace(bar, rehearsal="A" * (index == 4), key=Key(2 * (index > 7))) for index, bar in enumerate(score.bars)
+    )
+    *_, (horn, _, _) = results(performed(replace(score, bars=bars)), PATHS, parts=True)
+    root = etree.parse(export(horn, tmp_path / "horn.musicxml"))
     assert musicxml_schema().validate(root)
     assert root.xpath("//measure[.//multiple-rest]/@number | //multiple-rest/text()") == ["2", "3", "5", "4"]
-    image = etree.parse(export(cello, tmp_path / "cello.svg"))
+    image = etree.parse(export(horn, tmp_path / "horn.svg"))
     assert [len(image.xpath(f"//*[@class='{kind}']")) for kind in ("multiRest", "reh", "notehead")] == [2, 1, 2]
+    assert len(image.xpath("//*[@class='keyAccid']/*")) == 1 + 3
