@@ -1,23 +1,25 @@
 """The graph of a corpus run: a rule for each step.
 
-`amtflow run` plans the work and starts Snakemake on this file. Plain Snakemake plans here instead:
+`amtflow run` plans the work and starts Snakemake on this file. Plain Snakemake plans here instead, and so does a
+workflow that uses this file as a `module`:
 
     snakemake --cores 2
     snakemake --cores 2 --config corpus=takes output=results overrides="method=piano,guo"
 
 A job takes a batch of recordings through one step, for one branch of the sweep. Its results go to the cache, a file
 for each recording, and its output here only marks that it has ended. The plan holds the unfinished work, and with it
-all names and settings, so a path in a rule holds nothing but safe ids.
+all names and settings, so a job's paths hold nothing but safe ids.
 """
 
 from amtflow.workflow.run.rules import Rules
 
 RUN = Rules(workflow, config)
-JOB, JOBS = RUN.command, RUN.folder
+JOBS, OUT = RUN.jobs, RUN.output
 BATCH = JOBS + "/batch-{batch}"
 
+if RUN.workdir:
 
-workdir: RUN.workdir
+    workdir: RUN.workdir
 
 
 wildcard_constraints:
@@ -29,68 +31,59 @@ rule report:
     localrule: True
     input: expand(BATCH + ".done", batch=RUN.batches)
     output: JOBS + "/concluded"
-    log: "../logs/report.log"
+    log: OUT + "/logs/report.log"
     resources: mem_mb=2000, runtime=30
-    shell: "{JOB} report 2>&1 | tee {log} {RUN.screen}"
+    params: job=RUN.command, screen=RUN.screen
+    shell: "{params.job} report 2>&1 | tee {log:q} {params.screen}"
 
 
 rule train:
     output: touch(JOBS + "/train.{model}.done")
-    log: "../logs/train-{model}.log"
+    log: OUT + "/logs/train-{model}.log"
     resources: mem_mb=RUN.memory_mb, runtime=RUN.minutes
-    shell: "{JOB} train {wildcards.model} {RUN.retry} > {log} 2>&1"
+    params: job=RUN.command, retry=RUN.retry
+    shell: "{params.job} train {wildcards.model} {params.retry} > {log:q} 2>&1"
 
 
 # On a cluster, the steps of a batch are one submission, in which they run in turn.
 rule analyze:
-    input: RUN.after("analyze")
-    output: touch(BATCH + "/analyze.{branch}.done")
-    log: "../logs/analyze/batch-{batch}.{branch}.log"
+    input: RUN.after
+    output: touch(BATCH + "/{step,analyze}.{branch}.done")
+    log: OUT + "/logs/{step}/batch-{batch}.{branch}.log"
     group: "batch"
     threads: RUN.threads
     resources: mem_mb=RUN.memory_mb, runtime=RUN.minutes
-    shell: "{JOB} {rule} {wildcards.batch} {wildcards.branch} --threads {threads} > {log} 2>&1"
+    params: job=RUN.command
+    shell: "{params.job} {wildcards.step} {wildcards.batch} {wildcards.branch} --threads {threads} > {log:q} 2>&1"
 
 
-use rule analyze as estimate with:
-    input: RUN.after("estimate")  # analyze, train
-    output: touch(BATCH + "/estimate.{branch}.done")
-    log: "../logs/estimate/batch-{batch}.{branch}.log"
+use rule analyze as estimate with:  # after analyze and train
+    output: touch(BATCH + "/{step,estimate}.{branch}.done")
     priority: 1
 
 
 use rule analyze as track with:
-    input: RUN.after("track")  # estimate
-    output: touch(BATCH + "/track.{branch}.done")
-    log: "../logs/track/batch-{batch}.{branch}.log"
+    output: touch(BATCH + "/{step,track}.{branch}.done")
     priority: 2
 
 
 use rule analyze as clean with:
-    input: RUN.after("clean")  # track
-    output: touch(BATCH + "/clean.{branch}.done")
-    log: "../logs/clean/batch-{batch}.{branch}.log"
+    output: touch(BATCH + "/{step,clean}.{branch}.done")
     priority: 3
 
 
 use rule analyze as notate with:
-    input: RUN.after("notate")  # clean
-    output: touch(BATCH + "/notate.{branch}.done")
-    log: "../logs/notate/batch-{batch}.{branch}.log"
+    output: touch(BATCH + "/{step,notate}.{branch}.done")
     priority: 4
 
 
-use rule analyze as export with:
-    input: RUN.after("export")  # clean, or notate if a format shows the score
-    output: touch(BATCH + "/export.{branch}.done")
-    log: "../logs/export/batch-{batch}.{branch}.log"
+use rule analyze as export with:  # after clean, or after notate if a format shows the score
+    output: touch(BATCH + "/{step,export}.{branch}.done")
     priority: 5
 
 
-use rule analyze as evaluate with:
-    input: RUN.after("evaluate")  # clean, or notate if there are reference scores
-    output: touch(BATCH + "/evaluate.{branch}.done")
-    log: "../logs/evaluate/batch-{batch}.{branch}.log"
+use rule analyze as evaluate with:  # after clean, or after notate if there are reference scores
+    output: touch(BATCH + "/{step,evaluate}.{branch}.done")
     priority: 5
 
 
@@ -100,7 +93,8 @@ rule transcribe:
     output: touch(BATCH + ".done")
     group: "batch"
     resources: mem_mb=100, runtime=1
-    shell: "test -z '{RUN.retry}' || ! ls {JOBS}/batch-{wildcards.batch}/*.needs-memory 2> /dev/null"
+    params: retry=RUN.retry, batch=BATCH
+    shell: "test -z '{params.retry}' || ! ls {params.batch:q}/*.needs-memory 2> /dev/null"
 
 
 RUN.share_requests("transcribe")  # `--set-resources transcribe:mem_mb=8000` is for the whole batch
@@ -110,3 +104,18 @@ RUN.share_requests("transcribe")  # `--set-resources transcribe:mem_mb=8000` is 
 rule transcriptions:
     localrule: True
     input: rules.report.input
+
+
+# The rules below name what the jobs above have written, for other rules to depend on and for `--summary` to show.
+# `update` keeps Snakemake from deleting those files. A new plan is newer than they are, and so asks for its jobs.
+rule tables:
+    localrule: True
+    default_target: RUN.is_inspected
+    input: RUN.plan_file, ancient(JOBS + "/concluded")
+    output: [update(report(path, category=category)) for path, category in RUN.tables]
+
+
+rule transcription:
+    localrule: True
+    input: RUN.before_transcription
+    output: update(OUT + "/runs/{label,[^/]+}/transcriptions/{file}")

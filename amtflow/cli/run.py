@@ -26,6 +26,7 @@ from amtflow.cli.meter import Meter
 from amtflow.core.errors import ConfigError
 from amtflow.workflow.run.compared import parse_compared
 from amtflow.workflow.run.folder import Folder
+from amtflow.workflow.run.job_warnings import tell_warnings
 from amtflow.workflow.run.launch import (
     Options,
     check_platform,
@@ -90,13 +91,14 @@ def main(arguments: argparse.Namespace) -> int:
     options = read_options(words) if custom else Options()
     plan, lock = _plan(request, cores, options)
     with lock:
-        if options.draws:
-            return int(not run_snakemake(plan, words, None))
+        if options.draws or options.inspects:
+            return int(not run_snakemake(plan, ["tables", *words] if options.inspects else words, None))
         _announce(plan)
         if plan.batches or arguments.passed_on:
             log = None if custom else plan.folder.logs / "snakemake.log"
             with Meter("Steps", plain=custom, poll=plan.progress):
                 succeeded = run_snakemake(plan, words, log)
+            tell_warnings(plan)
             if verdict := Verdict.load(plan):
                 return verdict.tell()
             if not succeeded and log:
@@ -150,4 +152,11 @@ def _plan(request: Request, cores: int, options: Options) -> tuple[Plan, ExitSta
             load_snakemake()  # new inputs mean jobs, and a child process goes on hashing them meanwhile
             meter.update(done, total)
 
-        return make_plan(request, cores=cores, forced=options.forced, attended=True, advance=advance)
+        return make_plan(
+            request,
+            cores=cores,
+            forced=options.forced,
+            attended=True,
+            may_be_finished=options.inspects,
+            advance=advance,
+        )

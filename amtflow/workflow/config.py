@@ -55,8 +55,9 @@ def _parse_value(text: str) -> Override:
         as_typed = override and not override.is_sweep_override() and isinstance(override.value(), str | None)
         override = override if as_typed else _parse(f"{key}={_quoted(value)}")
     elif equals and not override:
-        items = (item if _parse(f"{key}={item}") else _quoted(item.strip()) for item in value.split(","))
-        override = _parse(f"{key}={','.join(items)}")
+        item = r"[^][,]+" if value.startswith("[") and value.endswith("]") else r"[^,]+"
+        plain = re.sub(item, lambda text: text[0] if _parse(f"{key}={text[0]}") else _quoted(text[0].strip()), value)
+        override = _parse(f"{key}={plain}")
     if not override:
         raise ConfigError(f"{text} is neither an existing path nor a valid KEY=VALUE override.")
     # Hydra's own settings can name packages to import, and an interpolation can call a resolver.

@@ -9,6 +9,7 @@ import soundfile
 
 from amtflow.core.piece import Piece
 from amtflow.export.note_table import write_note_table
+from amtflow.io.own_results import STAMPS
 from amtflow.workflow.report.results import gather
 from amtflow.workflow.run import job
 from amtflow.workflow.run.planner import make_plan
@@ -82,8 +83,12 @@ def table(path):
 
 def transcriptions(output):
     paths = output.glob("runs/*/transcriptions/**/*")
-    return {path.relative_to(output).as_posix(): path.read_bytes() for path in paths if path.is_file()}
+    return {path.relative_to(output).as_posix(): path.read_bytes() for path in paths if _is_result(path)}
+
+
+def _is_result(path):
+    return path.is_file() and path.parent.name != STAMPS
 
 
 def stamps(folder, pattern):
-    return {path: path.stat().st_mtime_ns for path in folder.glob(pattern) if path.is_file()}
+    return {path: path.stat().st_mtime_ns for path in folder.glob(pattern) if _is_result(path)}

@@ -144,6 +144,7 @@ def test_damaged_cache_files_and_outputs_are_made_again(done):
     for path in [*done[1].glob("cache/*/*"), *done[1].glob("runs/*/transcriptions/a.csv")]:
         os.truncate(path, path.stat().st_size // 2)
     assert computed(run(*done)) == dict.fromkeys(EVERY_STEP[:-1], 1)
+    (done[1] / "runs/default/transcriptions/a.kept-1.csv").unlink()  # damage cannot be told from an edit
     assert transcriptions(done[1]) == before
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from collections import Counter
 import pytest
 
 from amtflow.cli.main import main
+from amtflow.workflow.report.conclusion import conclude
 from amtflow.workflow.resources import PACKAGE, shipped
 from amtflow.workflow.run.folder import Folder
 from amtflow.workflow.run.request import DEMO
@@ -162,3 +164,36 @@ def test_plain_snakemake_runs_the_demo(tmp_path):
     (row,) = table(tmp_path / "results" / "summary.csv")
     assert (row["scored"], float(row["onset_f1"]) > 0.7) == ("4", True)
     assert len(list(tmp_path.glob("results/cache/train/*.h5"))) == 1
+    summary = subprocess.run([*command, "--summary"], cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    rows = {name: (status, plan) for name, *_, status, plan in (line.split("\t") for line in summary.splitlines()[1:])}
+    assert ("results/summary.csv" in rows, set(rows.values())) == (True, {("ok", "no update")})
+
+
+def test_a_users_rule_depends_on_a_table_and_a_transcription_and_runs_again_when_they_change(tmp_path):
+    corpus = make_corpus(tmp_path / "takes", ["a"])
+    assert conclude(run(corpus, tmp_path / "my results", "method=mcnab").plan) == 0
+    (tmp_path / "Snakefile").write_text(f"""
+module amtflow:
+    snakefile: {str(shipped("Snakefile"))!r}
+    config: {{"corpus": "takes", "output": "my results", "overrides": ["method=mcnab"]}}
+
+use rule * from amtflow as amtflow_*
+
+rule paper:
+    input: "my results/summary.csv", "my results/runs/method=mcnab/transcriptions/b.csv"
+    output: "paper.txt"
+    shell: "cat {{input:q}} > {{output}}"
+""")
+
+    def snakemake():
+        command = [sys.executable, "-m", "snakemake", "paper.txt", "--cores", "1"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        assert done.returncode == 0, done.stderr
+        return done.stderr
+
+    shutil.copy(corpus / "a.wav", corpus / "b.wav")
+    snakemake()
+    inputs = [tmp_path / "my results" / name for name in ("summary.csv", "runs/method=mcnab/transcriptions/b.csv")]
+    assert table(inputs[0])[0]["recordings"] == "2"
+    assert (tmp_path / "paper.txt").read_bytes() == b"".join(path.read_bytes() for path in inputs)
+    assert "Nothing to be done" in snakemake()

@@ -1,25 +1,20 @@
-"""The layout of a run's output folder, and the lock that lets one run at a time work in it."""
+"""The layout of a run's output folder."""
 
 import json
-import os
-import socket
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from amtflow.core.errors import ConfigError
 from amtflow.io.atomic import atomic_path
+from amtflow.workflow.run.lock import live_holder, locked
 
 STEPS = ("train", "analyze", "estimate", "track", "clean", "notate", "export", "evaluate")
 NOTE_STEPS = STEPS[1:5]
 CACHED_STEPS = STEPS[:6]
 STATE = ".amtflow"
 TOP_FILES = ("summary.csv", "summary.md", "summary.tex", "failures.csv", "report.html", "record.json")
-
-_LOCK_WAIT_S = 0.5  # `amtflow status` holds the lock for an instant
+RUN_TABLES = ("scores.csv",)
 
 
 @dataclass(frozen=True)
@@ -56,43 +51,18 @@ class Folder:
         # Text and not a Path, since planning a large sweep asks for hundreds of thousands.
         return f"{self.root}/runs/{label}/transcriptions/{name}.{suffix}"
 
-    @contextmanager
-    def lock(self) -> Iterator[None]:
-        """Take the folder until the block or this process ends, however it ends."""
-        from filelock import FileLock, Timeout
+    def places(self, labels: list[str]) -> list[Path]:
+        """Return the root, and those of the folders that a run writes to that exist already."""
+        below = [self.state, self.logs, self.root / "runs", self.root / "cache"]
+        below += [self.cached(step, "").parent for step in CACHED_STEPS]
+        below += [place for label in labels for place in (self.run(label), self.run(label) / "transcriptions")]
+        return [self.root, *filter(Path.exists, below)]
 
-        if self.root.exists() and not self.root.is_dir():
-            raise ConfigError(f"{self.root}: is a file, where a folder is needed. Give another -o.")
-        self.state.mkdir(parents=True, exist_ok=True)
-        (self.state / "holder").touch()  # a folder that cannot be written fails here, and not as a lack of locks
-        lock = FileLock(self.state / "lock")
-        try:
-            lock.acquire(timeout=_LOCK_WAIT_S)
-        except Timeout:
-            raise ConfigError(
-                f"{self.root}: another run is already working here ({self._holder()}). Wait for it, or give another -o."
-            ) from None
-        except (NotImplementedError, OSError):
-            warnings.warn(f"{self.root}: this file system has no locks. Start one run at a time in it.", stacklevel=1)
-        try:
-            (self.state / "holder").write_text(f"process {os.getpid()} on {socket.gethostname()}", encoding="utf-8")
-            yield
-        finally:
-            lock.release()
+    def lock(self) -> AbstractContextManager[None]:
+        return locked(self.state)
 
     def live_run(self) -> str | None:
-        """Return who holds the lock, if anyone does."""
-        from filelock import FileLock, Timeout
-
-        with suppress(NotImplementedError, OSError):
-            try:
-                FileLock(self.state / "lock").acquire(timeout=0).lock.release()
-            except Timeout:
-                return self._holder()
-        return None
-
-    def _holder(self) -> str:
-        return (self.state / "holder").read_text(encoding="utf-8")
+        return live_holder(self.state)
 
 
 def write_json(path: Path, content: Any, *, indent: int | None = None) -> None:

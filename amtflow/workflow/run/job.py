@@ -1,4 +1,4 @@
-"""What Snakemake's rules run, in the plan's folder: `python -m amtflow.workflow.run.job PLAN_ID RULE [TARGET...]`.
+"""What Snakemake's rules run: `python -m amtflow.workflow.run.job OUTPUT PLAN_ID RULE [TARGET...]`.
 
 A job that meets a bad input notes it and succeeds, so that the graph goes on and the report can list it.
 """
@@ -14,14 +14,16 @@ from itertools import cycle
 from pathlib import Path
 
 from amtflow.core.errors import AmtflowError, ConfigError, describe
+from amtflow.io.own_results import remove_own
 from amtflow.workflow import store
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run.folder import NOTE_STEPS, STEPS, Folder, write_json
 from amtflow.workflow.run.isolation import Crash, isolated_map
+from amtflow.workflow.run.job_warnings import collecting_warnings, tell_warnings
 from amtflow.workflow.run.journal import Journal
 from amtflow.workflow.run.models import Models
 from amtflow.workflow.run.plan import Item, Plan
-from amtflow.workflow.run.receipts import Receipt, file_stamp, read_receipts
+from amtflow.workflow.run.receipts import Receipt, read_receipts
 from amtflow.workflow.run.worker import CHANGED, Task, Worker
 from amtflow.workflow.variants import THREADS
 
@@ -48,7 +50,8 @@ def _train(plan: Plan, key: str) -> Receipt:
         if models.training(pipeline) != key:
             raise ConfigError(CHANGED)
         genres = read_genres(Path(sources.midi)) if sources.midi else None
-        model = train_model(pipeline, read_source(Path(str(sources.train))), models.base(pipeline), genres)
+        with collecting_warnings(plan):
+            model = train_model(pipeline, read_source(Path(str(sources.train))), models.base(pipeline), genres)
         for file in sources.files.values():
             file.verify()
         model = marked(model, models.trained_on(pipeline))
@@ -117,22 +120,24 @@ def _crashed(plan: Plan, step: str, path: str, crash: Crash) -> Receipt:
 def _remove_stale_files(plan: Plan, item: Item, label: str, last: Receipt, new: Receipt) -> None:
     """Remove what an earlier run wrote and this one did not, unless someone has edited it since."""
     for name in last.files.keys() - new.files.keys():
-        path = plan.folder.transcription(label, item.name, name)
-        if file_stamp(path) == last.files[name]:
-            Path(path).unlink()
+        remove_own(Path(plan.folder.transcription(label, item.name, name)))
 
 
 def report(plan: Plan) -> int:
     from amtflow.workflow.report.conclusion import write_reports
 
-    verdict = write_reports(plan)
+    with collecting_warnings(plan):
+        verdict = write_reports(plan)
     verdict.save(plan)
+    if not plan.attended:
+        tell_warnings(plan)
     status = verdict.tell()
     return 0 if plan.attended else status
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("output", type=Path)
     parser.add_argument("plan_id")
     parser.add_argument("rule", choices=[*STEPS, "report"])
     parser.add_argument("target", nargs="*", help="a model's key, or a batch's number and a branch")
@@ -142,7 +147,7 @@ def main() -> int:
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     gc.freeze()  # the imported modules live for ever, and need not be searched for garbage
     try:
-        folder = Folder(Path.cwd().parent)
+        folder = Folder(arguments.output)
         plan = Plan.load(folder, common_to=arguments.plan_id)
         plan.check_is_live()
         if arguments.rule == "report":

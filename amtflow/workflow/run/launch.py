@@ -25,13 +25,18 @@ from amtflow.workflow.run.plan import Plan
 
 PROFILES = PACKAGE / "workflow" / "profiles"
 _DRAWINGS = ("dag", "rulegraph", "filegraph", "d3dag")
+_INSPECTIONS = ("summary", "detailed_summary", "report", "reporter")
 
 
 class Options(NamedTuple):
-    """What Snakemake's options mean for a plan: the steps to plan though they are done, and whether it only draws."""
+    """What Snakemake's options mean for a plan.
+
+    `forced` steps are planned though they are done. No job runs if it `draws` the graph or `inspects` the results.
+    """
 
     forced: tuple[str, ...] = ()
     draws: bool = False
+    inspects: bool = False
 
 
 def check_platform() -> None:
@@ -52,7 +57,6 @@ def snakemake_arguments(state: Path, *, cores: int, profile: str | None, passed_
     """Return Snakemake's command line. The user's options come last, and so have the last word."""
     words = ["--snakefile", str(shipped("Snakefile")), "--directory", str(state), "--workflow-profile", "none"]
     words += ["--cores", str(cores), "--scheduler", "greedy", "--keep-going", "--nolock", "--rerun-incomplete"]
-    words += ["--drop-metadata"]  # the cache keys say what is out of date
     if profile:
         names = [path.name for path in PROFILES.iterdir() if path.is_dir()]
         if profile not in names and not Path(profile).is_dir():
@@ -101,7 +105,8 @@ def own_options() -> Options:
 def _options(arguments: argparse.Namespace) -> Options:
     draws = any(getattr(arguments, name, None) for name in _DRAWINGS)
     named = {"analyze" if rule == "transcribe" else rule for rule in arguments.forcerun or ()}
-    return Options(tuple(step for step in STEPS if draws or arguments.forceall or step in named), draws)
+    forced = tuple(step for step in STEPS if draws or arguments.forceall or step in named)
+    return Options(forced, draws, any(getattr(arguments, name, None) for name in _INSPECTIONS))
 
 
 def run_snakemake(plan: Plan, words: list[str], log: Path | None) -> bool:

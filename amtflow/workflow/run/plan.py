@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from amtflow.core.errors import ConfigError
-from amtflow.workflow.run.folder import Folder, read_json, write_json
+from amtflow.workflow.run.folder import RUN_TABLES, TOP_FILES, Folder, read_json, write_json
 from amtflow.workflow.run.inputs import Input
 
 Work = dict[str, list[int]]  # for one recording: the places in the plan of the configurations that need each step
@@ -133,6 +133,11 @@ class Plan:
     @property
     def test_sets(self) -> list[str]:
         return self.splits[1:]
+
+    @property
+    def tables(self) -> list[str]:
+        """The files that the report's job writes for people and their programs, by their path in the folder."""
+        return [*TOP_FILES, *(f"runs/{entry.label}/{name}" for entry in self.configurations for name in RUN_TABLES)]
 
     @cached_property
     def folder(self) -> Folder:

@@ -1,7 +1,6 @@
 """From a request to a frozen plan. Whatever can be refused is refused here, before any job starts."""
 
 import os
-import shutil
 from collections import Counter
 from collections.abc import Collection
 from contextlib import ExitStack, suppress
@@ -11,17 +10,17 @@ from typing import NamedTuple
 
 from amtflow.core.errors import ConfigError, InputError
 from amtflow.export.files import check_formats
-from amtflow.io.atomic import TEMPORARY_PREFIX
 from amtflow.io.audio.raw_pcm import RAW_SUFFIXES
 from amtflow.io.corpora.listing import Recording
+from amtflow.io.own_results import check_writable
 from amtflow.workflow.checks import file_beside, is_pattern
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run.compared import Found, compared_points, find_compared
 from amtflow.workflow.run.folder import Folder
 from amtflow.workflow.run.graph import downstream, with_jobs
 from amtflow.workflow.run.inputs import Advance, Input, survey
-from amtflow.workflow.run.journal import fold_journals
 from amtflow.workflow.run.keys import join
+from amtflow.workflow.run.last_run import claim_files, clear_last_run, finished_already
 from amtflow.workflow.run.listing import check_nothing_is_overwritten, check_training, list_recordings, source_files
 from amtflow.workflow.run.models import Models, learns
 from amtflow.workflow.run.named_files import NamedFile, named_files, patterns_by_step, with_files
@@ -40,11 +39,13 @@ def make_plan(
     cores: int,
     forced: Collection[str] = (),
     attended: bool = False,
+    may_be_finished: bool = False,
     advance: Advance = lambda *_: None,
 ) -> tuple[Plan, ExitStack]:
     """Check the request, lock its folder, and freeze the work that is left. Return the plan and the lock.
 
     The `forced` steps, and those that follow them, are planned even where their results are in the cache.
+    With `may_be_finished`, a run that is complete keeps its plan, so that Snakemake finds nothing to be done.
     """
     folder = Folder(request.output.resolve())
     request = replace(request, points=_with_distinct_labels(request.points))
@@ -53,6 +54,9 @@ def make_plan(
     rows = own + [_row(point, request, name) for point, name in compared]
     pipelines = [row.pipeline for row in own]
     check_formats(request.formats)
+    labels = [row.point.label for row in rows]
+    for place in folder.places(labels):
+        check_writable(place)
     try:
         corpus, recordings = list_recordings(request, folder, pipelines)
         check_splits(request, recordings)
@@ -62,7 +66,6 @@ def make_plan(
         theirs = {name: find_compared(name, place, corpus) for name, place in request.compared.items()}
         patterns = list(filter(is_pattern, mentioned))
         paths = [*named.values(), *(path for recording in recordings for path in _paths(recording, theirs, patterns))]
-        labels = [row.point.label for row in rows]
         check_nothing_is_overwritten(folder, labels, [request.corpus, *request.corpora.values(), *paths])
         with ExitStack() as stack:
             stack.enter_context(folder.lock())
@@ -85,7 +88,10 @@ def make_plan(
             )
             if request.record:
                 check_repeated(plan, request.record)
-            _clear_last_run(folder)
+            if may_be_finished and (last := finished_already(plan)):
+                return last, stack.pop_all()
+            clear_last_run(folder)
+            claim_files(plan)
             plan, work = with_jobs(plan, recipes, cores=cores)
             plan.save(work)
             return plan, stack.pop_all()
@@ -166,18 +172,3 @@ def _item(
         trained_on=bool(audio.sha256) and audio.sha256 in learned,
         beside={str(pattern): files[file_beside(recording.audio, pattern)] for pattern in patterns},
     )
-
-
-def _clear_last_run(folder: Folder) -> None:
-    """Stop any jobs that outlived the last run, keep their receipts, and remove their half-written files."""
-    plans = list(folder.jobs("").glob("*/"))
-    for plan in plans:
-        (plan / "live").unlink(missing_ok=True)
-    fold_journals(folder)
-    if any(not (plan / "concluded").exists() for plan in plans):
-        pattern = f"{TEMPORARY_PREFIX}*"
-        below = (path for place in ("cache", "runs", folder.state) for path in (folder.root / place).rglob(pattern))
-        for path in (*folder.root.glob(pattern), *below):
-            if path.is_file():
-                path.unlink(missing_ok=True)
-    shutil.rmtree(folder.jobs(""), ignore_errors=True)

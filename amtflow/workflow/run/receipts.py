@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from amtflow.workflow.run.folder import Folder, read_json, write_json
+from amtflow.workflow.run.inputs import sha256_of
 from amtflow.workflow.run.keys import join
 from amtflow.workflow.run.plan import Configuration, Item, Plan
 
@@ -20,8 +21,8 @@ class Receipt:
     """The last attempt at one recording under one configuration, or one step's part in it.
 
     `keys` says what the files (export) and the metrics (evaluate) were made from. `files` holds each written format's
-    size and time, `cached` each step's key, and `seconds` the CPU time of the steps that this attempt had to compute.
-    `method` is the one that `method=auto` chose.
+    size, time and hash, `cached` each step's key, and `seconds` the CPU time of the steps that this attempt had to
+    compute. `method` is the one that `method=auto` chose.
     """
 
     plan: str = ""
@@ -89,7 +90,7 @@ def outdated(plan: Plan, item: Item, configuration: Configuration, receipt: Rece
     wanted = wanted_keys(plan, item, configuration)
     steps = {step for step, key in wanted.items() if receipt.keys.get(step) != key}
     for name, stamp in receipt.files.items() if "export" in wanted else ():
-        if file_stamp(plan.folder.transcription(configuration.label, item.name, name)) != stamp:
+        if not is_as_stamped(plan.folder.transcription(configuration.label, item.name, name), stamp):
             steps.add("export")
     return steps
 
@@ -102,6 +103,19 @@ def state_of(plan: Plan, item: Item, configuration: Configuration, receipt: Rece
 
 
 def file_stamp(path: str) -> str:
+    return f"{_size_and_time(path)} {sha256_of(Path(path))[:16]}"
+
+
+def is_as_stamped(path: str, stamp: str) -> bool:
+    """Read the file only if its time differs, as after a copy, or after Snakemake has touched it."""
+    if not (now := _size_and_time(path)):
+        return False
+    return f"{stamp} ".startswith(f"{now} ") or (
+        Path(path).is_file() and file_stamp(path).split()[::2] == stamp.split()[::2]
+    )
+
+
+def _size_and_time(path: str) -> str:
     try:
         status = os.stat(path)  # noqa: PTH116
     except OSError:

@@ -25,11 +25,13 @@ from amtflow.workflow import store
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run.folder import NOTE_STEPS, read_json
 from amtflow.workflow.run.inputs import Input
+from amtflow.workflow.run.job_warnings import collecting_warnings
 from amtflow.workflow.run.keys import join, steps_of
 from amtflow.workflow.run.models import Models
 from amtflow.workflow.run.plan import Configuration, Item, Plan
 from amtflow.workflow.run.receipts import NO_MUSIC, Receipt, file_stamp, shows_truth, wanted_keys
 from amtflow.workflow.run.recipes import Recipe
+from amtflow.workflow.saving import save
 
 CHANGED = "amtflow's code, the model or a setting's file changed after the run was planned. Run the same command again."
 _BEFORE = dict(zip((*NOTE_STEPS[1:], "notate"), NOTE_STEPS, strict=True))
@@ -54,7 +56,10 @@ class Worker:
 
     def __call__(self, task: Task) -> Receipt:
         """Return the step's part of the receipt. A failure is returned in it, not raised."""
-        item, place = task
+        with collecting_warnings(self.plan, task.item.audio.path):
+            return self._do(*task)
+
+    def _do(self, item: Item, place: int) -> Receipt:
         if place not in self._recipes:
             self._recipes[place] = self._prepare(self.plan.configurations[place])
         if isinstance(recipe := self._recipes[place], Receipt):
@@ -171,7 +176,7 @@ class Worker:
                 with suppress(Exception):  # the evaluate step reports it
                     piece = replace(piece, reference=reference_of(item, pipeline))
             plan.check_is_live()
-            pipeline.write(piece, {name: Path(path) for name, path in paths.items()})
+            save(pipeline, piece, {name: Path(path) for name, path in paths.items()})
         self._receipt.files = {name: file_stamp(path) for name, path in paths.items()}
         self._receipt.notes = len(piece.notes)
 
