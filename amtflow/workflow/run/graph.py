@@ -65,7 +65,7 @@ def _find_work(plan: Plan, recipes: list[Recipe]) -> dict[int, Work]:
         steps = sorted(stale)
         if not steps or entry.compared:
             return steps
-        shown = ("export" in stale and recipe.writes_score) or ("evaluate" in stale and item.score)
+        shown = ("export" in stale and recipe.writes_score) or ("evaluate" in stale and item.has_notation)
         if shown and recipe.pipeline.notate and lacks("notate", item, recipe):
             steps.append("notate")
         for step in reversed(NOTE_STEPS):  # a result in the cache spares the steps before it
@@ -88,7 +88,7 @@ def _find_work(plan: Plan, recipes: list[Recipe]) -> dict[int, Work]:
         if (receipts := read_receipts(plan.folder, item.name)) or not is_cache_empty:
             own = work_of(item, receipts)
         else:
-            kind = bool(item.truth), bool(item.score), bool(item.fault)
+            kind = bool(item.truth), item.has_notation, bool(item.fault)
             own = whole[kind] = whole.get(kind) or work_of(item, {})
         if own:
             work[index] = own
@@ -143,7 +143,7 @@ def _chained(
     plan: Plan, recipes: list[Recipe], jobs: dict[str, Job], waiting: dict[int, str], indices: list[int]
 ) -> dict[str, Job]:
     """Let each job follow the latest earlier one of each of its configurations, and the training that it needs."""
-    measures_scores = any(plan.recordings[index].score for index in indices)
+    measures_scores = any(plan.recordings[index].has_notation for index in indices)
     notes: dict[int, str] = {}
     scores: dict[int, str] = {}
     untrained, chained = dict(waiting), {}

@@ -25,6 +25,11 @@ from amtflow.workflow.variants import THREADS, Need, Step, choose_part
 PartKey = Callable[[Need], str]
 
 _NUMERICS = ("av", "numpy", "scipy", "soundfile", "soxr")  # a new version may round differently
+_SCORING_CODE = ("amtflow.io.notes", "amtflow.evaluate.error_table", "amtflow.evaluate.label_fit")
+_NOTATION_CODE = (
+    *(f"amtflow.evaluate.{name}_metrics" for name in ("score", "notation", "beat")),
+    *(f"amtflow.io.{name}" for name in ("scores.musicxml", "scores.written_table", "tables.beats")),
+)
 
 part_digest = cache(store.digest)
 
@@ -82,7 +87,7 @@ def result_keys(pipeline: Pipeline, part_key: PartKey, formats: Sequence[str]) -
     notes, score = chain["clean"], chain.get("notate", chain["clean"])
     shown = score if any(FORMATS[name].needs_score for name in formats) else notes
     writers = [f"amtflow.export.{FORMATS[name].writer.rpartition('.')[0]}" for name in formats]
-    notation = code_hash("amtflow.evaluate.score_metrics", "amtflow.export.musicxml")
+    notation = code_hash(*_NOTATION_CODE, "amtflow.export.musicxml")
     return {
         "export": digest(shown, _identity(pipeline.export), sorted(formats), code_hash(*writers)),
         "evaluate": digest(notes, scoring_key(pipeline)),
@@ -92,7 +97,7 @@ def result_keys(pipeline: Pipeline, part_key: PartKey, formats: Sequence[str]) -
 
 def scoring_key(pipeline: Pipeline) -> str:
     """What figures depend on, beside the notes and the truth."""
-    code = code_hash("amtflow.io.notes", "amtflow.workflow.framing")
+    code = code_hash(*_SCORING_CODE, "amtflow.workflow.framing")
     return digest(_identity(pipeline.evaluate), pipeline.stage_settings("clean"), code)
 
 

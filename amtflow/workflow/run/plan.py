@@ -30,6 +30,12 @@ class Item:
     compared: dict[str, list[Input]] = field(default_factory=dict)
     trained_on: bool = False
     beside: dict[str, Input] = field(default_factory=dict)
+    beats: Input | None = None
+
+    @property
+    def has_notation(self) -> bool:
+        """Whether there is a reference score or labelled beats, which only a score can be compared with."""
+        return bool(self.score or self.beats)
 
     @property
     def truth_files(self) -> tuple[Input, ...]:
@@ -37,7 +43,7 @@ class Item:
 
     @property
     def files(self) -> dict[str, Input]:
-        named = {"audio": self.audio, "truth": self.truth, "score": self.score}
+        named = {"audio": self.audio, "truth": self.truth, "score": self.score, "beats": self.beats}
         named |= {f"truth {number}": file for number, file in enumerate(self.more_truth, 2)}
         named |= {f"beside {pattern}": file for pattern, file in self.beside.items()}
         for name, files in self.compared.items():
@@ -198,7 +204,7 @@ class Plan:
 
 
 def _item(**entry: Any) -> Item:
-    entry |= {role: entry[role] and Input(**entry[role]) for role in ("audio", "truth", "score")}
+    entry |= {role: entry.get(role) and Input(**entry[role]) for role in ("audio", "truth", "score", "beats")}
     entry["more_truth"] = tuple(Input(**file) for file in entry.get("more_truth", ()))
     entry["compared"] = {name: [Input(**file) for file in own] for name, own in entry.get("compared", {}).items()}
     entry["beside"] = _inputs(entry.get("beside", {}))

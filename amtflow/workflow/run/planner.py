@@ -15,6 +15,7 @@ from amtflow.io.corpora.listing import Recording
 from amtflow.io.own_results import check_writable
 from amtflow.workflow.checks import file_beside, is_pattern
 from amtflow.workflow.pipeline import Pipeline
+from amtflow.workflow.report.settings import ReportSettings
 from amtflow.workflow.run.compared import Found, compared_points, find_compared
 from amtflow.workflow.run.folder import Folder
 from amtflow.workflow.run.graph import downstream, with_jobs
@@ -86,6 +87,7 @@ def make_plan(
                 forced=downstream(forced),
                 attended=attended,
             )
+            ReportSettings.of(plan.configurations)
             if request.record:
                 check_repeated(plan, request.record)
             if may_be_finished and (last := finished_already(plan)):
@@ -128,7 +130,11 @@ def _with_distinct_labels(points: list[Point]) -> list[Point]:
 def _paths(recording: Recording, theirs: Found, patterns: list[Path]) -> list[Path]:
     others = (path for found in theirs.values() for path in found.get(recording.name, ()))
     beside = (file_beside(recording.audio, pattern) for pattern in patterns)
-    return [path for path in (recording.audio, *recording.truth_files, recording.score, *others, *beside) if path]
+    return [
+        path
+        for path in (recording.audio, *recording.truth_files, recording.score, recording.beats, *others, *beside)
+        if path
+    ]
 
 
 def _survey(paths: list[Path], folder: Folder, pipeline: Pipeline, advance: Advance) -> dict[Path, Input]:
@@ -168,6 +174,7 @@ def _item(
         files[recording.score] if recording.score else None,
         more_truth=tuple(files[path] for path in recording.more_truth),
         fault=recording.fault,
+        beats=files[recording.beats] if recording.beats else None,
         compared={name: [files[path] for path in found.get(recording.name, ())] for name, found in theirs.items()},
         trained_on=bool(audio.sha256) and audio.sha256 in learned,
         beside={str(pattern): files[file_beside(recording.audio, pattern)] for pattern in patterns},

@@ -22,7 +22,7 @@ class Receipt:
 
     `keys` says what the files (export) and the metrics (evaluate) were made from. `files` holds each written format's
     size, time and hash, `cached` each step's key, and `seconds` the CPU time of the steps that this attempt had to
-    compute. `method` is the one that `method=auto` chose.
+    compute. `method` is the one that `method=auto` chose, and `warnings` are about the metrics.
     """
 
     plan: str = ""
@@ -36,6 +36,7 @@ class Receipt:
     error: str = ""
     needs_memory: bool = False
     method: str = ""
+    warnings: list[str] = field(default_factory=list)
 
     def add(self, step: str, part: "Receipt") -> None:
         """Take in a step's part. Steps come in their order, and taking one twice changes nothing."""
@@ -49,7 +50,8 @@ class Receipt:
         if step in ("export", "evaluate"):
             self.keys = {name: key for name, key in self.keys.items() if name != step} | part.keys
             self.files = part.files if step == "export" else self.files
-            self.metrics = part.metrics if step == "evaluate" else self.metrics
+            if step == "evaluate":
+                self.metrics, self.warnings = part.metrics, part.warnings
             self.notes = part.notes if part.keys else self.notes
 
 
@@ -73,8 +75,9 @@ def wanted_keys(plan: Plan, item: Item, configuration: Configuration) -> dict[st
         return {"evaluate": join(keys["evaluate"], *theirs, truth)} if item.truth else {}
     shown = (truth, keys["evaluate"]) if shows_truth(plan) else ()
     wanted = {"export": join(keys["export"], configuration.inputs_of(item, "export"), *shown)}
-    if item.truth or item.score or item.fault:
-        notation = (keys["notation"], item.score.sha256) if item.score else ()
+    if item.truth or item.has_notation or item.fault:
+        labels = (file.sha256 if file else "" for file in (item.score, item.beats))
+        notation = (keys["notation"], *labels) if item.has_notation else ()
         wanted["evaluate"] = join(
             keys["evaluate"], configuration.inputs_of(item, "evaluate"), truth, *notation, item.fault
         )

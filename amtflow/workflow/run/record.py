@@ -145,10 +145,10 @@ def _check_entries(entries: Sequence[Configuration]) -> None:
 def check_repeated(plan: Plan, record: Record) -> None:
     """Refuse inputs that differ from the record's, and warn of code that does."""
     now = _hashes(plan)
-    # A system that the record does not know may join the comparison.
+    # A system that the record does not know may join the comparison, and earlier versions read no beats.
     roles = {role for files in record.recordings.values() for role in files}
     for files in now["recordings"].values():
-        for role in [role for role in files if role.startswith("compared ") and role not in roles]:
+        for role in [role for role in files if role.startswith(("compared ", "beats")) and role not in roles]:
             del files[role]
     # Version 1 trained on every split, and now only the train split is read.
     unused = {name for name in record.files if name.startswith("train/") and name not in now["files"]}

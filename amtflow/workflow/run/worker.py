@@ -8,9 +8,7 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from amtflow.core.choice import Choice
@@ -20,11 +18,10 @@ from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
 from amtflow.export.files import FORMATS
 from amtflow.io.corpora.estimates import read_estimate
-from amtflow.io.notes import read_truth
 from amtflow.workflow import store
 from amtflow.workflow.pipeline import Pipeline
+from amtflow.workflow.report.findings import as_written, errors_path, notation_findings, note_findings, reference_of
 from amtflow.workflow.run.folder import NOTE_STEPS, read_json
-from amtflow.workflow.run.inputs import Input
 from amtflow.workflow.run.job_warnings import collecting_warnings
 from amtflow.workflow.run.keys import join, steps_of
 from amtflow.workflow.run.models import Models
@@ -32,6 +29,7 @@ from amtflow.workflow.run.plan import Configuration, Item, Plan
 from amtflow.workflow.run.receipts import NO_MUSIC, Receipt, file_stamp, shows_truth, wanted_keys
 from amtflow.workflow.run.recipes import Recipe
 from amtflow.workflow.saving import save
+from amtflow.workflow.scoring import Side, is_sustained
 
 CHANGED = "amtflow's code, the model or a setting's file changed after the run was planned. Run the same command again."
 _BEFORE = dict(zip((*NOTE_STEPS[1:], "notate"), NOTE_STEPS, strict=True))
@@ -182,19 +180,21 @@ class Worker:
 
     def _evaluate(self, item: Item, recipe: Recipe) -> None:
         pipeline, compared = recipe.pipeline_for(item, "evaluate"), recipe.configuration.compared
-        notes = self._their_notes(item, recipe) if compared else self._value(item, recipe, "clean")
-        score = self._value(item, recipe, "notate") if item.score and pipeline.notate and not compared else None
-        metrics: dict[str, float] = {}
+        heard = self._their_notes(item, recipe) if compared else as_written(self._value(item, recipe, "clean"))
+        score = self._value(item, recipe, "notate") if item.has_notation and pipeline.notate and not compared else None
+        receipt = self._receipt
         with self._timed("evaluate"):
             if item.fault:
                 raise InputError(item.fault)
             if item.truth:
-                metrics |= pipeline.evaluate(reference_of(item, pipeline), notes if compared else as_written(notes))
-            if item.score and score:
-                metrics |= _score_metrics(item.score, Piece(item.name, notes, score), pipeline)
-        self._receipt.metrics, self._receipt.notes = metrics, len(notes)
+                errors = errors_path(self.plan.folder, wanted_keys(self.plan, item, recipe.configuration)["evaluate"])
+                receipt.metrics, receipt.warnings = note_findings(item, heard, pipeline, errors)
+            if score:
+                piece = Piece(item.name, heard.notes, score)
+                receipt.metrics |= notation_findings(piece, pipeline, score=item.score, beats=item.beats)
+        receipt.notes = len(heard.notes)
 
-    def _their_notes(self, item: Item, recipe: Recipe) -> Notes:
+    def _their_notes(self, item: Item, recipe: Recipe) -> Side:
         name = recipe.configuration.compared
         with self._timed("evaluate"):
             if not item.compared[name]:
@@ -202,10 +202,12 @@ class Worker:
                     f"{item.audio.path}: {self.plan.sources.compared[name]} has no MIDI file or note table for it. "
                     "Add one of the same name, with no notes if the system found none."
                 )
-            notes = read_estimate(Path(item.compared[name][0].path), sustained=_is_sustained(recipe.pipeline))
+            theirs = Side.read(
+                read_estimate, Path(item.compared[name][0].path), sustained=is_sustained(recipe.pipeline)
+            )
             for file in item.compared[name]:
                 file.verify()
-        return recipe.pipeline.reference(notes)  # cut to the same excerpt and range as the truth
+        return theirs._replace(notes=recipe.pipeline.reference(theirs.notes))  # the truth's excerpt and range
 
     @contextmanager
     def _timed(self, name: str) -> Iterator[None]:
@@ -214,38 +216,3 @@ class Worker:
         yield
         receipt.failed_step = ""
         receipt.seconds[name] = round(receipt.seconds.get(name, 0) + time.process_time() - start, 5)
-
-
-def _score_metrics(reference: Input, piece: Piece, pipeline: Pipeline) -> dict[str, float]:
-    from amtflow.evaluate.score_metrics import score_metrics
-
-    with TemporaryDirectory() as scratch:
-        pipeline.write(piece, {"musicxml": Path(scratch, "estimate.musicxml")})
-        metrics = score_metrics(Path(reference.path), Path(scratch, "estimate.musicxml"))
-    reference.verify()
-    return metrics
-
-
-def reference_of(item: Item, pipeline: Pipeline) -> Notes:
-    return pipeline.reference(_read_truth(item.truth_files, _is_sustained(pipeline)))
-
-
-def _is_sustained(pipeline: Pipeline) -> bool:
-    return pipeline.evaluate.settings.get("note_end") == "pedal"
-
-
-@lru_cache(maxsize=2)
-def _read_truth(files: tuple[Input, ...], sustained: bool) -> Notes:
-    notes = read_truth([Path(file.path) for file in files], sustained=sustained)
-    for file in files:
-        file.verify()
-    return notes
-
-
-def as_written(notes: Notes) -> Notes:
-    """Round as the note table does, so that scoring the written table gives the very same figures."""
-    return notes.changed(
-        onset=[round(time, 4) for time in notes.onset.tolist()],
-        offset=[round(time, 4) for time in notes.offset.tolist()],
-        cents=[round(cents, 1) for cents in notes.cents.tolist()],
-    )
