@@ -32,3 +32,9 @@ input:
   highest: null
   tuning: 440  # the instrument's A4 in Hz, by which notes are named
 clean: {}
+report:  # the table of a run; see docs/comparing.md
+  columns: null  # figures, as in [onset_f1,frame_f1]; null gives the usual ones
+  rank_by: null  # the figure that chooses each system's setting and orders the rows; null is onset_f1
+  baseline: null  # the row that the others are compared with; null is the first
+  names: null  # other names for rows, columns and test sets, as in {piano: Ours}
+  intervals: true  # false leaves them out of the table for a paper

@@ -41,6 +41,7 @@ _SECTIONS = (
     "notate",
     "export",
     "evaluate",
+    "report",
 )
 
 
