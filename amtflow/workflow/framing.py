@@ -77,7 +77,7 @@ class Framing:
         They are rounded as a note table is, so that the table gives the same score and the same figures.
         """
         if self._first_s or self._stretch != 1:
-            notes = notes.retimed(lambda seconds: seconds / self._stretch + self._first_s)
+            notes = notes.retimed(self.in_recording)
         notes = self._in_span(notes)
         notes = notes.without(notes.pitch < self.lowest, f"below MIDI {self.lowest}. A lower input.lowest keeps them.")
         notes = notes.without(
@@ -86,6 +86,10 @@ class Framing:
         grid, notes = notes.grid, notes.retimed(lambda seconds: np.round(seconds, 4))
         notes = notes.changed(cents=(notes.cents + self._cents).round(1), confidence=notes.confidence.round(3))
         return replace(notes, grid=grid)
+
+    def in_recording(self, seconds: np.ndarray) -> np.ndarray:
+        """Return the recording's own times for these times in what `heard` gave."""
+        return seconds / self._stretch + self._first_s
 
     def expected(self, truth: Notes) -> Notes:
         """Return the part of the ground truth that is asked for. If it has names alone, they are in this tuning."""
