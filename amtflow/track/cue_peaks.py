@@ -14,7 +14,8 @@ _GATHER = np.array([1, 2, 3, 3, 3, 2, 1]) / 9.2  # gathers a blurred peak, and l
 _LEAST_PEAK, _FIRM_PEAK = 0.03, 0.5
 _LEAST_VOICED = 0.3
 _STRAY_SEMITONES = 2.5
-_DEEP_VIBRATO = 0.25  # semitones from the mean, for half of the time
+_GLIDE_S, _SETTLING_S = 0.04, 0.06  # half of a slur, and the time over which a plateau beside it must stay level
+_TILT = 0.15  # of the step, by which that plateau may move
 _CONTEXT_S, _TRANSITION_S, _SCOOP_S, _CYCLE_S = 0.3, 0.02, 0.22, 0.18
 _BRIEF_CONSONANT_S, _LONGEST_CONSONANT_S = 0.04, 0.25  # a brief one is heard as the attack of its vowel
 _BASS = (28, 45)  # from E1, with all of `bass_lag_s`, to A2, with none
@@ -44,7 +45,7 @@ def cue_peaks(
         (belief > _LEAST_PEAK) & (belief > summit[: -shortest - 1]) & (belief >= summit[shortest + 1 :])
     )
     scores = _scores(cues, peaks, belief[peaks], threshold, step_bonus, repeat_penalty, scoop_penalty)
-    steps = _steps_under_vibrato(cues, [frame for frame, score in scores.items() if score > _FIRM_PEAK])
+    steps = _slurred_steps(cues, [frame for frame, score in scores.items() if score > _FIRM_PEAK])
     for step in steps:  # it times the change better than a weak peak beside it
         scores = {at: s for at, s in scores.items() if s > _FIRM_PEAK or abs(at - step) * cues.hop_s > _CYCLE_S}
     scores |= dict.fromkeys(steps, threshold)
@@ -125,33 +126,26 @@ def _scores(
     return scores
 
 
-def _steps_under_vibrato(cues: NoteCues, onsets: list[int]) -> list[int]:
-    """Find where the mean of a deep vibrato steps between two long plateaus, which blurs the onset cue."""
-    cycle = 2 * round(_CYCLE_S / cues.hop_s / 2) + 1
-    box, reach = np.full(cycle, 1 / cycle), 2 * cycle
-    steps: list[int] = []
-    held = cues.held > 0.5
+def _slurred_steps(cues: NoteCues, onsets: list[int]) -> list[int]:
+    """Find where the pitch steps between two plateaus, as a slur or a vibrato can hide from the onset cue.
+
+    A plateau is where the mean over a cycle of vibrato stays level, which a scoop's does not.
+    """
+    cycle, glide, settling = (round(seconds / cues.hop_s) for seconds in (_CYCLE_S, _GLIDE_S, _SETTLING_S))
+    reach, steps = glide + cycle + settling, []
+    held = (cues.held > 0.5) & (cues.voiced > _LEAST_VOICED)
     held[onsets] = False
     for start, end in runs(held):
-        if end - start <= 2 * reach + cycle:
-            continue
-        mean = np.convolve(cues.pitch[start:end], box, "valid")
-        if np.median(np.abs(cues.pitch[start + cycle // 2 : end - cycle // 2] - mean)) < _DEEP_VIBRATO:
-            continue
-        windows = sliding_window_view(mean, reach - cycle // 2)
-        level, spread = windows.mean(axis=1), windows.std(axis=1)
-        gap = reach + cycle // 2
-        step = np.abs(level[gap:] - level[:-gap])
-        clean = (
-            (step > _STEP_SEMITONES[1])
-            & (step < 2 * _STRAY_SEMITONES)
-            & (spread[gap:] + spread[:-gap] < _SPREAD_SEMITONES[1])
-        )
-        for first, last in runs(clean):
+        mean = np.convolve(cues.pitch[start:end], np.full(cycle, 1 / cycle), "valid")
+        at = np.arange(reach, end - start - reach)
+        earlier, before, after, later = (mean[at + lag] for lag in (-reach, settling - reach, glide, glide + settling))
+        step = np.abs(after - before)
+        level = np.maximum(np.abs(before - earlier), np.abs(later - after)) < _TILT * step
+        for first, last in runs(level & (step > _STEP_SEMITONES[1]) & (step < 2 * _STRAY_SEMITONES)):
             best = first + step[first:last].argmax()
-            between = mean[best + reach - cycle // 2 : best + gap]
-            frame = int(start + best + reach + np.abs(between - (level[best] + level[best + gap]) / 2).argmin())
-            if not steps or frame - steps[-1] > reach:
+            near = at[best] + np.arange(-settling, settling + 1)
+            frame = int(start + near[np.abs(mean[near - cycle // 2] - (before[best] + after[best]) / 2).argmin()])
+            if not steps or frame - steps[-1] > cycle:
                 steps.append(frame)
     return steps
 
