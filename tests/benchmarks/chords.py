@@ -7,9 +7,11 @@ import numpy as np
 
 from amtflow.core.grid import Grid
 from amtflow.core.score import CHORD_KINDS
-from amtflow.factory.chords.songs import UNKNOWN, songs_in
+from amtflow.factory.chords.charts import chart_of, lead_sheets_in
 from amtflow.factory.recipe import read_recipe
-from amtflow.notate.tonality.chords import KINDS
+from amtflow.models.chords.stored import KINDS
+from amtflow.simulate.music.accompaniment import UNKNOWN
+from amtflow.simulate.music.arrangements import arrangements_in
 from tests.benchmarks.common import data_parser, print_table
 from tests.helpers import pipeline
 
@@ -78,9 +80,11 @@ def judged(song, starts, names, clock=lambda seconds: seconds):
 def main():
     data, recipe = data_parser(__doc__).parse_args().data, read_recipe("chords")
     notate, rng, table = pipeline("notate.chords=true").notate, np.random.default_rng(0), []
-    for title, source in (("Pop piano", "arrangements"), ("Tunes alone", "lead_sheets")):
+    held_out = {"every": recipe["hold_out"], "held_out": True}
+    pop = map(chart_of, arrangements_in(data / recipe["played"], data / recipe["arrangements"], **held_out))
+    for title, songs in (("Pop piano", pop), ("Tunes alone", lead_sheets_in(data / recipe["lead_sheets"], **held_out))):
         rows = []
-        for song in songs_in(data / recipe[source], every=recipe["hold_out"], held_out=True):
+        for song in songs:
             notes = song.played()[song.played().onset < OPENING_S]
             played, clock = freely(notes, rng)
             rows.append(

@@ -54,7 +54,7 @@ def test_chords_share_the_tunes_pitch_more_often_than_by_chance():
 
 def test_the_seed_decides_the_model_and_the_model_runs(tmp_path, monkeypatch):
     pytest.importorskip("torch")
-    from amtflow.factory.melody import build
+    from amtflow.factory.melody.build import build
 
     banks = [Bank((pitch, struck_tone(pitch, 1.5, RATE).astype(np.float32)) for pitch in range(30, 90, 8))]
     monkeypatch.setattr(Soloists, "of", lambda *_: Soloists(*[banks] * 5, Studio()))

@@ -1,8 +1,9 @@
 # The network that names chords, for notate.chords=true.
-builder: chords.building
+builder: chords
 asset: chords.h5
 credit: Fitted on POP909-CL (MIT, after POP909 by Wang et al.) and OpenEWLD (Simonetta).
-arrangements: materials/pop
+arrangements: materials/pop  # for their chords
+played: materials/played/pop  # the same songs, for their notes and bars
 lead_sheets: materials/lead-sheets
 hold_out: 10  # every tenth song of each folder is kept for the validation figure and the benchmark
 accompaniments: 3  # made up for each lead sheet

@@ -7,10 +7,11 @@ import numpy as np
 from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
 from amtflow.core.score import CHORD_KINDS
+from amtflow.models.chords.stored import KINDS
 from amtflow.simulate.rooms.augment import log_uniform, pick
 
 CHORD = np.dtype([("start", float), ("end", float), ("root", int), ("kind", int), ("bass", int)])
-KINDS = tuple(CHORD_KINDS)  # what a chord's `kind` counts; its `root` and `bass` are pitch classes
+UNKNOWN = -1  # a `kind` that is none of `KINDS`, and is not played; `root` and `bass` are pitch classes
 KEYBOARD = ("held", "close", "repeated", "oom-pah", "broken", "walking", "comping")
 PATTERNS = (*KEYBOARD, "strummed", "power", "bass")
 
@@ -49,7 +50,7 @@ def accompany(
     middle_of_bar = 2 * division * (place.max(initial=0) + 1 == 4 * division)
     floor, middle, figure = rng.integers(*_BASS), rng.integers(*_MIDDLE), rng.permutation(4)
     rows = []
-    for chord in chords:
+    for chord in chords[chords["kind"] != UNKNOWN]:
         tones = chord["root"] + _tones(KINDS[chord["kind"]], rng, colour * (chord["bass"] == chord["root"]))
         bass, upper = floor + (chord["bass"] - floor) % 12, np.sort(middle + (tones - middle) % 12)
         fifth = (tones[2] - bass) % 12
@@ -70,7 +71,7 @@ def accompany(
                 "walking": [bass + (tones[number % len(tones)] - bass) % 12 * (number > 0)],
                 "comping": [bass] * strong + [*upper],
                 "strummed": strings if at % division == 0 else strings[-4:],
-                "power": [low, low + 7, low + 12][: 2 + strong],
+                "power": [low, low + (7 if chord["bass"] == chord["root"] else 12), low + 12][: 2 + strong],
                 "bass": [bass - 12 * (bass > 39) + (passing - bass) % 12 * (figure[0] == 0 and not strong)],
             }[pattern]
             if len(starts) == 1 and pattern in ("oom-pah", "broken"):  # too short for the figure

@@ -39,7 +39,7 @@ _TAKE_S = 8
 _SHARD = 100  # takes that are kept in one file
 _VALIDATION_SHARE = 0.03
 _ONSET_SPREAD_S = 0.015
-_PITCH_FRAMES = 0.12  # the share that the pitch network learns from: neighbouring frames teach the same
+_PITCH_FRAMES = 0.12  # the share that the pitch network learns from: neighbouring frames are nearly alike
 _log = logging.getLogger(__name__)
 
 

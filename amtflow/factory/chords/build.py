@@ -8,20 +8,23 @@ from torch.nn import functional
 
 from amtflow.core.notes import Notes
 from amtflow.core.ticks import QUARTER
-from amtflow.dsp.network import DilatedNetwork
-from amtflow.factory.chords.songs import UNKNOWN, Song, accompanied, songs_in
+from amtflow.factory.chords.charts import Chart, accompanied, chart_of, lead_sheets_in
 from amtflow.factory.dilated import Dilated
 from amtflow.factory.loop import DEVICE, fit, half_precision
+from amtflow.models.chords.inputs import beat_features, from_each_root
+from amtflow.models.chords.stored import BASS, CHANGE, KINDS, ChordNetwork
 from amtflow.notate.grid.timeline import Timeline, Timing
-from amtflow.notate.tonality.chords import BASS, CHANGE, KINDS, beat_features, from_each_root
+from amtflow.notate.tonality.chords import barred
 from amtflow.notate.tonality.keys import choose_keys
+from amtflow.simulate.music.accompaniment import UNKNOWN
+from amtflow.simulate.music.arrangements import arrangements_in
 from amtflow.simulate.site import Site
 
-_MISTAKEN_BARS = 0.25  # the chance that a lesson's bar lines are shifted, as those that are found can be
+_MISTAKEN_BARS = 0.25  # the chance that an example's bar lines are shifted, as those that are found can be
 _SHORTEST_SONG = 8  # beats
 
 
-class Lesson(NamedTuple):
+class Example(NamedTuple):
     """A song's features, and for each beat its chord, its bass, and whether the chord is new. -1 is not known."""
 
     planes: np.ndarray
@@ -42,21 +45,21 @@ def build(
     beats: int,
     training: dict[str, Any],
     credit: str,
-) -> DilatedNetwork:
+    played: str = "materials/played/pop",
+) -> ChordNetwork:
     rng = np.random.default_rng(site.seed)
 
-    def lessons(*, held_out: bool) -> list[list[Lesson]]:
-        pop, tunes = (
-            list(songs_in(site.source(name), every=hold_out, held_out=held_out)) for name in (arrangements, lead_sheets)
-        )
-        played = [accompanied(song, rng) for song in tunes for _ in range(accompaniments)]
-        return [[lesson(song, rng) for song in songs if len(song.notes)] for songs in (pop, tunes, played)]
+    def examples(*, held_out: bool) -> list[list[Example]]:
+        arranged = arrangements_in(site.source(played), site.source(arrangements), every=hold_out, held_out=held_out)
+        tunes = list(lead_sheets_in(site.source(lead_sheets), every=hold_out, held_out=held_out))
+        groups = map(chart_of, arranged), tunes, [accompanied(tune, rng) for tune in tunes * accompaniments]
+        return [[example_of(chart, rng) for chart in charts if len(chart.notes)] for charts in groups]
 
-    taught, tested = lessons(held_out=False), lessons(held_out=True)
+    trained_on, validation = examples(held_out=False), examples(held_out=True)
     torch.manual_seed(site.seed)
-    module = Dilated(inputs=from_each_root(*taught[0][0][:2]).shape[-1], outputs=CHANGE + 1, **network)
+    module = Dilated(inputs=from_each_root(*trained_on[0][0][:2]).shape[-1], outputs=CHANGE + 1, **network)
 
-    def judge(songs: list[Lesson], rng: np.random.Generator) -> tuple[torch.Tensor, torch.Tensor]:
+    def predict(songs: list[Example], rng: np.random.Generator) -> tuple[torch.Tensor, torch.Tensor]:
         features, labels = (
             torch.from_numpy(np.stack(part)).to(DEVICE)
             for part in zip(*(_crop(song, beats, rng) for song in songs), strict=True)
@@ -65,8 +68,8 @@ def build(
             return module(features.transpose(1, 2)).transpose(1, 2).float().flatten(0, 1), labels.flatten(0, 1)
 
     def loss(_: int, rng: np.random.Generator) -> torch.Tensor:
-        groups = [taught[index] for index in rng.choice(len(taught), batch, p=np.divide(shares, sum(shares)))]
-        logits, labels = judge([group[rng.integers(len(group))] for group in groups], rng)
+        groups = [trained_on[index] for index in rng.choice(len(trained_on), batch, p=np.divide(shares, sum(shares)))]
+        logits, labels = predict([group[rng.integers(len(group))] for group in groups], rng)
         chord = functional.cross_entropy(logits[..., :BASS].flatten(1), labels[:, 0], ignore_index=-1)
         bass = functional.cross_entropy(logits[..., BASS], labels[:, 1], ignore_index=-1)
         known = labels[:, 2] >= 0
@@ -75,17 +78,17 @@ def build(
 
     def validate() -> dict[str, float]:
         figures = {}
-        for name, songs in zip(("arrangements", "tunes", "accompanied"), tested, strict=True):
-            logits, labels = judge(songs, np.random.default_rng(0))
+        for name, songs in zip(("arrangements", "tunes", "accompanied"), validation, strict=True):
+            logits, labels = predict(songs, np.random.default_rng(0))
             right = logits[..., :BASS].flatten(1).argmax(1) == labels[:, 0]
             figures[name] = right[labels[:, 0] >= 0].float().mean().item()
         return figures
 
     fit(module, loss, seed=site.seed, checkpoint=site.work / "chords.pt", validate=validate, **training)
-    return module.stored()
+    return ChordNetwork(module.stored())
 
 
-def lesson(song: Song, rng: np.random.Generator) -> Lesson:
+def example_of(song: Chart, rng: np.random.Generator) -> Example:
     """Give the song the bars and keys that the notate step would have for it, mistakes and all."""
     shift = float(song.metre.beat) * rng.integers(4) * (rng.random() < _MISTAKEN_BARS)
     quarter_s = song.quarter_s * np.exp(rng.normal(0, 0.2))
@@ -100,12 +103,12 @@ def lesson(song: Song, rng: np.random.Generator) -> Lesson:
     known = (chord["start"] <= at) & (at < chord["end"]) & (chord["kind"] != UNKNOWN)
     number = np.where(known, chord["root"] * len(KINDS) + chord["kind"], -1)
     changes = np.where(known & np.roll(known, 1), np.diff(number, prepend=-1) != 0, -1)
-    return Lesson(
-        *beat_features(notes, start, timeline, keys), np.c_[number, np.where(known, chord["bass"], -1), changes]
+    return Example(
+        *beat_features(barred(notes, start, timeline, keys)), np.c_[number, np.where(known, chord["bass"], -1), changes]
     )
 
 
-def _crop(song: Lesson, beats: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def _crop(song: Example, beats: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """Return a stretch of a song, which is sometimes as short as a few bars, padded with unlabelled silence."""
     length = beats if rng.random() < 0.85 else int(rng.integers(_SHORTEST_SONG, beats))
     first = int(np.clip(rng.integers(-length // 4, len(song.labels)), 0, max(len(song.labels) - length, 0)))

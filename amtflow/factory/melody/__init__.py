@@ -1,0 +1,1 @@
+"""Training the networks that follow one voice or instrument."""
