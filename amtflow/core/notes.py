@@ -143,9 +143,10 @@ class Notes(Value):
         if tracks and "pedal" in columns:
             pedal = np.array(columns["pedal"], float).reshape(-1, 2)
             tracks = replace(tracks, pedals=tuple(pedal if len(own) else own for own in tracks.pedals))
-        notes = Notes.of(**(self.columns() | {"pedal": self.pedal, "tracks": tracks} | columns))
+        given: dict[str, Any] = {**self.columns(), "pedal": self.pedal, "tracks": tracks, **columns}
+        notes = Notes.of(**given)
         grid = None if "onset" in columns else self.grid
-        return replace(self, **notes.columns(), pedal=notes.pedal, tracks=notes.tracks, grid=grid)  # type: ignore[arg-type]
+        return replace(self, grid=grid, **{name: getattr(notes, name) for name in given})
 
     def retimed(self, seconds_at: Callable[[Any], Any]) -> "Notes":
         """Return the notes, and all that goes with them, at the times that a rising function gives for theirs."""

@@ -25,6 +25,7 @@ BEND_RANGE_SEMITONES = 2
 
 _SET_BEND_RANGE = ((101, 0), (100, 0), (6, BEND_RANGE_SEMITONES), (38, 0), (101, 127), (100, 127))
 _NO_BEND = 8192
+_BAR_HINTS = ("notate.metre", "notate.tempo", "notate.pickup", "notate.beats")
 
 Event = tuple[int, bytes]  # at a tick; those at one tick keep the order in which they are made
 
@@ -34,7 +35,7 @@ def write_midi(piece: Piece, path: Path, *, pitch_bends: bool) -> None:
     score, clock = piece.score, TempoMap.of(piece.score)
     whole = piece.notes.transposed(getattr(score, "transposed", 0))
     conductor = [(0, _meta(codes.TRACK_NAME, piece.title.encode()))]
-    conductor += _signatures(score, clock, whole.grid) if score else []
+    conductor += _signatures(piece, score, clock) if score else []
     tempos = zip(clock.ticks.tolist(), clock.quarter_us.tolist(), strict=True)
     conductor += [(tick, _meta(codes.TEMPO, quarter_us.to_bytes(3))) for tick, quarter_us in tempos]
     conductor += [
@@ -60,13 +61,14 @@ def _lines(notes: Notes) -> list[tuple[str, Notes]]:
     return [(f"{name}, right hand", right), (f"{name}, left hand", replace(left, lyrics=()))]
 
 
-def _signatures(score: Score, clock: TempoMap, grid: Grid | None) -> Iterator[Event]:
+def _signatures(piece: Piece, score: Score, clock: TempoMap) -> Iterator[Event]:
     metres = {
         tick: bytes([metre.count, metre.unit.bit_length() - 1, min(255, round(24 * metre.beat)), 8])
         for tick, metre in clock.metres(score).items()
     }
-    if not (grid and _keeps_to(score, grid)):
-        yield 0, _meta(codes.TEXT, codes.as_played(metres.values()))
+    if not (piece.notes.grid and _keeps_to(score, piece.notes.grid)):
+        given = bool(piece.notes.beats) or any(each.startswith(_BAR_HINTS) for each in piece.call.overrides)
+        yield 0, _meta(codes.TEXT, codes.as_played(metres.values(), bars_given=given))
     yield from ((tick, _meta(codes.TIME_SIGNATURE, content)) for tick, content in metres.items())
     for before, bar in zip((None, *score.bars), score.bars, strict=False):
         if not before or bar.key != before.key:

@@ -23,7 +23,7 @@ def instrument_from(section: dict[str, Any]) -> Instrument:
     """Build it from settings of the right types. An open string below the range extends the range."""
     own = {key: value for key, value in section.items() if key != "sizes"}
     strings = tuple(map(_pitch, own.get("strings", ())))
-    instrument = Instrument(**own | {"clefs": tuple(own.get("clefs", ())), "strings": strings})
+    instrument = replace(Instrument(**own), clefs=tuple(own.get("clefs", ())), strings=strings)
     sizes = tuple(instrument_from(own | size) for size in section.get("sizes", ()))
     if instrument.highest < instrument.lowest:
         raise ConfigError(f"instrument.highest is {instrument.highest}, which is below instrument.lowest.")

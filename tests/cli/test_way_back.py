@@ -72,6 +72,14 @@ def test_a_pianos_results_need_nothing_beside_them(tmp_path):
     )
 
 
+def test_a_midi_file_alone_keeps_its_players_and_the_beats_of_its_score(tmp_path):
+    results(tmp_path / "first", perform(ODE, 100), "instrument=guitar", "notate.metre=2/4", "notate.tempo=100")
+    notes = take_up(shutil.copy(tmp_path / "first" / "take.mid", tmp_path / "a.mid"), [], None, tmp_path).notes
+    assert notes.grid is None and notes.parts()[0][1].instrument.strings
+    assert np.median(np.diff(notes.beats.seconds)) == pytest.approx(0.6, abs=0.03)
+    assert set(np.diff(np.flatnonzero(notes.beats.downbeat))) == {2}
+
+
 def test_a_mended_table_keeps_the_pedal(tmp_path):
     score = results(tmp_path, piano())
     mended = notated(mend(tmp_path / "take.csv"))

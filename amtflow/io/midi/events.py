@@ -57,13 +57,14 @@ def is_midi(head: bytes) -> bool:
     return head.startswith(b"MThd") or (head.startswith(b"RIFF") and head[8:12] == b"RMID")
 
 
-def as_played(signatures: Iterable[bytes]) -> bytes:
-    """Return the text by which amtflow marks a file of its own, whose bars were found from the notes.
+def as_played(signatures: Iterable[bytes], *, bars_given: bool) -> bytes:
+    """Return the text by which amtflow marks a file of its own, whose tempo map only follows a performance.
 
     It lists the time signatures, so that it no longer holds once the user has changed them.
     """
     metres = " ".join(f"{content[0]}/{2 ** content[1]}" for content in signatures if len(content) >= 2)
-    return f"amtflow: notes as played, under a tempo map that follows them in {metres}".encode()
+    source = "heard or given" if bars_given else "found from the notes"
+    return f"amtflow: notes as played, in bars of {metres} that were {source}".encode()
 
 
 def read_events(path: Path) -> MidiEvents:

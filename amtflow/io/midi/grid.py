@@ -1,11 +1,13 @@
 """Reading a MIDI file together with the tempo map, metres, keys, parts and words that it states."""
 
 import logging
+import math
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from amtflow.core.beats import Beats
 from amtflow.core.errors import InputError
 from amtflow.core.grid import Grid
 from amtflow.core.instrument import Instrument
@@ -29,11 +31,12 @@ def read_midi_with_grid(path: Path, playing: Instrument | None = None) -> Notes:
     midi = play_midi(path)
     if midi.drum_strokes and len(midi.notes):
         log.warning("%s: its %d drum strokes, on channel 10, are left out.", path, midi.drum_strokes)
-    lines = find_lines(midi, playing)
+    found, given = (_is_as_played(midi.events, bars_given=each) for each in (False, True))
+    lines = find_lines(midi, playing, tablature=found or given)
     grid = _grid(midi, lines)
     _check_size(path, grid, midi.notes.end_s, len(lines))
-    stated = None if _is_as_played(midi.events) else grid
-    notes = replace(midi.notes, grid=stated, tracks=find_tracks(midi, lines), instrument=playing)
+    notes = replace(midi.notes, tracks=find_tracks(midi, lines), instrument=playing)
+    notes = replace(notes, grid=None if found or given else grid, beats=_beats(grid, notes) if given else None)
     notes = replace(notes, lyrics=find_lyrics(path, midi, notes.part), markers=find_markers(midi))
     return without_key_switches(path, notes)
 
@@ -43,10 +46,27 @@ def read_grid(path: Path) -> Grid:
     return _grid(midi, find_lines(midi))
 
 
-def _is_as_played(events: MidiEvents) -> bool:
+def _is_as_played(events: MidiEvents, *, bars_given: bool) -> bool:
     tracks = range(len(events.tracks))
-    mark = as_played(content for track in tracks for _, content in events.meta(track, TIME_SIGNATURE))
+    signatures = (content for track in tracks for _, content in events.meta(track, TIME_SIGNATURE))
+    mark = as_played(signatures, bars_given=bars_given)
     return any((0, mark) in events.meta(track, TEXT) for track in tracks)
+
+
+def _beats(grid: Grid, notes: Notes) -> Beats | None:
+    """Return the grid's beats from the first note to the last."""
+    if not (len(notes) and grid.metres):
+        return None
+    first, end = np.interp([notes.onset[0], notes.end_s], grid.seconds, grid.positions)
+    stops = [*(min(start, end) for start, _ in grid.metres[1:]), end]
+    beats = [
+        (start + float(place), place % metre.length == 0)
+        for (start, metre), stop in zip(grid.metres, stops, strict=True)
+        for place in (index * metre.beat for index in range(math.ceil((stop - start) / metre.beat)))
+        if start + place > first - metre.beat / 2
+    ]
+    positions, downbeat = np.reshape(beats, (-1, 2)).T
+    return Beats(np.interp(positions, grid.positions, grid.seconds), downbeat > 0)
 
 
 def _check_size(path: Path, grid: Grid, end_s: float, parts: int) -> None:

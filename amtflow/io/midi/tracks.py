@@ -51,8 +51,11 @@ class Line:
         )
 
 
-def find_lines(midi: PlayedMidi, playing: Instrument | None = None) -> list[Line]:
-    """Return the lines in the order of the file. `playing` is the instrument that the user named."""
+def find_lines(midi: PlayedMidi, playing: Instrument | None = None, *, tablature: bool = False) -> list[Line]:
+    """Return the lines in the order of the file. `playing` is the instrument that the user named.
+
+    Only with `tablature` does a guitar keep its strings where the channels do not state them.
+    """
     names, program, lines = track_names(midi.events), _programs(midi), []
     for number in np.unique(midi.track).tolist():
         rows = np.flatnonzero(midi.track == number)
@@ -67,7 +70,10 @@ def find_lines(midi: PlayedMidi, playing: Instrument | None = None) -> list[Line
             for index, (stated, own) in enumerate(_by_instrument(rows[np.isin(midi.channel[rows], group)], program)):
                 called = "" if index else name
                 lines.append(Line(number, frozenset(group), own, called, instrument_of(stated, called)))
-    return _with_strings(midi, lines, playing)
+    return [
+        line if tablature or line.string is not None else replace(line, instrument=replace(line.instrument, strings=()))
+        for line in _with_strings(midi, lines, playing)
+    ]
 
 
 def find_tracks(midi: PlayedMidi, lines: list[Line]) -> Tracks | None:
@@ -121,7 +127,7 @@ def _by_instrument(rows: np.ndarray, program: np.ndarray) -> list[tuple[int | No
 
 
 def _with_strings(midi: PlayedMidi, lines: list[Line], playing: Instrument | None) -> list[Line]:
-    """Make one line of those that are a MIDI guitar's strings. No other line is written in tablature."""
+    """Make one line of those that are a MIDI guitar's strings."""
     alike: dict[int, list[Line]] = defaultdict(list)
     for line in lines:
         alike[line.instrument.program].append(line)
@@ -132,8 +138,7 @@ def _with_strings(midi: PlayedMidi, lines: list[Line], playing: Instrument | Non
         enough = len(channels) >= (2 if playing else _LEAST_STRINGS)
         if enough and (string := stated_strings(midi.notes[rows], midi.channel[rows], instrument)) is not None:
             merged |= dict.fromkeys(members) | {first: Line(first.track, channels, rows, "", instrument, string)}
-    plain = (replace(line, instrument=replace(line.instrument, strings=())) for line in lines)
-    return [kept for line, other in zip(lines, plain, strict=True) if (kept := merged.get(line, other))]
+    return [kept for line in lines if (kept := merged.get(line, line))]
 
 
 def _parts(lines: list[Line]) -> list[list[Line]]:
