@@ -1,0 +1,1 @@
+"""Dividing notes among the instruments that `parts=[...]` names."""
