@@ -1,5 +1,7 @@
 """What is playing, as far as a score or a MIDI file shows it."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -62,3 +64,12 @@ class Instrument(Value):
         """A name of the user's own is kept."""
         name = size.name if self.name == self.sizes[0].name else self.name
         return replace(self, name=name, clefs=size.clefs, transposition=size.transposition, strings=size.strings)
+
+
+def numbered(instruments: Sequence[Instrument]) -> tuple[Instrument, ...]:
+    """Tell parts of one name apart: Violin 1, Violin 2."""
+    totals, seen, named = Counter(each.name for each in instruments), Counter[str](), []
+    for each in instruments:
+        seen[each.name] += 1
+        named.append(replace(each, name=f"{each.name} {seen[each.name]}") if totals[each.name] > 1 else each)
+    return tuple(named)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from amtflow.core.instrument import Instrument
+from amtflow.core.instrument import Instrument, numbered
 from amtflow.core.tracks import EITHER_HAND, LEFT_HAND, RIGHT_HAND, Tracks
 from amtflow.io.midi.events import BEND, PROGRAM
 from amtflow.io.midi.general_midi import KEYBOARDS, PROGRAM_NAMES, instrument_of
@@ -96,7 +96,7 @@ def find_tracks(midi: PlayedMidi, lines: list[Line]) -> Tracks | None:
         instruments.append(instrument)
         channels = {channel for line in members for channel in line.channels}
         pedals.append(midi.pedal(channels) if instrument.program in KEYBOARDS else np.zeros((0, 2)))
-    return Tracks(_numbered(instruments), tuple(pedals), part, hand, string if string.any() else None)
+    return Tracks(numbered(instruments), tuple(pedals), part, hand, string if string.any() else None)
 
 
 def _programs(midi: PlayedMidi) -> np.ndarray:
@@ -164,12 +164,3 @@ def _right_and_left(first: Line, second: Line, pitch: np.ndarray) -> tuple[Line,
     else:
         swapped = pitch[first.rows].mean() < pitch[second.rows].mean() - _CLEARLY_LOWER
     return (second, first) if swapped else (first, second)
-
-
-def _numbered(instruments: list[Instrument]) -> tuple[Instrument, ...]:
-    """Tell parts of one name apart: Violin 1, Violin 2."""
-    totals, seen, numbered = Counter(each.name for each in instruments), Counter[str](), []
-    for each in instruments:
-        seen[each.name] += 1
-        numbered.append(replace(each, name=f"{each.name} {seen[each.name]}") if totals[each.name] > 1 else each)
-    return tuple(numbered)
