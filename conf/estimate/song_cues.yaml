@@ -1,0 +1,5 @@
+defaults:
+  - dense_nnls
+  - _self_
+
+variant: song_cues
