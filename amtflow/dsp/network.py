@@ -11,6 +11,22 @@ from amtflow.dsp.logistic import rectify, sigmoid
 
 REGISTERS = 8
 _TILE = 16  # frames, few enough that a layer's arrays stay in the processor's cache
+# Winograd's F(4, 3) (Lavin and Gray 2016): a filter of three taps gives four frames from six products, not twelve.
+_WINOGRAD_INPUTS = np.array(
+    [
+        [4, 0, -5, 0, 1, 0],
+        [0, -4, -4, 1, 1, 0],
+        [0, 4, -4, -1, 1, 0],
+        [0, -2, -1, 2, 1, 0],
+        [0, 2, -1, -2, 1, 0],
+        [0, 4, 0, -5, 0, 1],
+    ],
+    np.float32,
+)
+_WINOGRAD_TAPS = np.array([[6, 0, 0], [-4, -4, -4], [-4, 4, -4], [1, 2, 4], [1, -2, 4], [0, 0, 24]], np.float32) / 24
+_WINOGRAD_OUTPUTS = np.array(
+    [[1, 1, 1, 1, 1, 0], [0, 1, -1, 2, -2, 0], [0, 1, 1, 4, 4, 0], [0, 1, -1, 8, -8, 1]], np.float32
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,15 +100,22 @@ class KeyBlock(Value):
     def __call__(self, hidden: np.ndarray) -> None:
         """Update (frames, width, keys) in place."""
         (_, width, keys), spread = hidden.shape, len(self.kernels)
-        timing, output = _in_time_order(self.timing[:, :-1]), self.output.astype(np.float32)
+        taps = _in_time_order(self.timing[:, :-1]).reshape(width, 3, width)
+        timing, output = np.einsum("pt,oti->poi", _WINOGRAD_TAPS, taps, order="C"), self.output.astype(np.float32)
         intervals = np.ascontiguousarray(sliding_window_view(self.kernels, keys, axis=1)[:, ::-1], np.float32)
-        floor = _tiled(-self.timing[:, -1:], keys)
-        made, change = (np.empty((_TILE, rows, keys), np.float32) for rows in (width + spread, width))
-        for part, taps in _tiles(hidden, self.dilation):
-            np.maximum(np.matmul(timing, taps, out=change), floor, out=change)
-            np.subtract(change, floor, out=made[:, :width])
+        bias, zero = _tiled(self.timing[:, -1:], keys), np.zeros((width + spread, keys), np.float32)
+        inputs, products = np.empty((2, _TILE // 4, 6, width * keys), np.float32)
+        made, change = (np.zeros((_TILE, rows, keys), np.float32) for rows in (width + spread, width))
+        own = made.reshape(_TILE // 4, 4, -1)[..., : width * keys]
+        for part, windows in _tiles(hidden, self.dilation, size=6, hop=4):
+            np.matmul(_WINOGRAD_INPUTS, windows.reshape(inputs.shape), out=inputs)
+            np.matmul(timing, inputs.reshape(-1, 6, width, keys), out=products.reshape(-1, 6, width, keys))
+            products[:, 1] += bias.ravel()  # this product reaches all four outputs with a weight of 1
+            np.matmul(_WINOGRAD_OUTPUTS, products, out=own)
+            np.maximum(made, zero, out=made)
             np.matmul(made[:, :spread].swapaxes(0, 1), intervals, out=made[:, width:].swapaxes(0, 1))
-            hidden[part] += np.matmul(output, made, out=change)[: len(hidden[part])]
+            frames = hidden[part]
+            frames += np.matmul(output, made, out=change)[: len(frames)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,9 +127,10 @@ class Summary(Value):
 
     def __call__(self, hidden: np.ndarray) -> np.ndarray:
         """Map (frames, width, keys) to (frames, outputs) logits."""
-        mixed = rectify(self.mixes.astype(np.float32) @ hidden)
-        keys = hidden.shape[2] // REGISTERS
-        means = mixed.reshape(-1, keys) @ np.full(keys, 1 / keys, np.float32)
+        mixes, keys = self.mixes.astype(np.float32), hidden.shape[2] // REGISTERS
+        zero, mean = np.zeros((len(mixes), hidden.shape[2]), np.float32), np.full(keys, 1 / keys, np.float32)
+        tiles = (mixes @ hidden[start : start + 4 * _TILE] for start in range(0, len(hidden), 4 * _TILE))
+        means = np.concatenate([np.maximum(tile, zero, out=tile).reshape(-1, keys) @ mean for tile in tiles])
         return self.network.logits(means.reshape(len(hidden), -1))
 
 
@@ -135,49 +159,55 @@ class KeyNetwork(Value):
         blocks = sum(block.dilation for block in (*self.early, *self.late))
         return 1 + blocks + self.context.network.reach + self.frame_outputs.network.reach
 
-    def __call__(self, planes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Map (planes, frames, semitones) to logits, (outputs, frames, keys) and (frames, outputs), and features."""
-        hidden = self._gathered(planes.swapaxes(0, 1))
+    def __call__(self, planes: np.ndarray, out: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Map (planes, frames, semitones) to logits, (outputs, frames, keys) and (frames, outputs), and features.
+
+        The features are worked out in `out`, if that is given: float32, shaped (frames, width, keys).
+        """
+        hidden = np.empty((planes.shape[1], *self.key_bias.shape), np.float32) if out is None else out
+        self._gather(planes.swapaxes(0, 1), hidden)
         for block in self.early:
             block(hidden)
         hidden += self.context(hidden)[:, :, None]
         for block in self.late:
             block(hidden)
         outputs = self.key_outputs.astype(np.float32)
-        logits = outputs[:, :-1] @ hidden + outputs[:, -1:]
+        logits = outputs[:, :-1] @ hidden
+        logits += _tiled(outputs[:, -1:], hidden.shape[2])
         return logits.swapaxes(0, 1), self.frame_outputs(hidden), hidden.swapaxes(0, 1)
 
-    def _gathered(self, planes: np.ndarray) -> np.ndarray:
-        (width, keys), (channels, semitones) = self.key_bias.shape, self.stem_bias.shape
+    def _gather(self, planes: np.ndarray, hidden: np.ndarray) -> None:
+        keys, (channels, semitones) = self.key_bias.shape[1], self.stem_bias.shape
         stem, gather = _in_time_order(self.stem), self.gather.astype(np.float32)
-        stem_bias, key_bias = _tiled(self.stem_bias, semitones), _tiled(self.key_bias, keys)
+        floor, key_bias = _tiled(-self.stem_bias, semitones), _tiled(self.key_bias, keys)
         below = -min(self.partials)
         mixed = np.zeros((_TILE, channels, below + max(semitones, keys + max(self.partials))), np.float32)
         views = [mixed[..., below + step :][..., :keys] for step in self.partials]
-        partials = np.concatenate(views, axis=1)
-        hidden = np.empty((len(planes), width, keys), np.float32)
-        for part, taps in _tiles(planes, 1):
-            mixed[..., below : below + semitones] = rectify(stem @ taps + stem_bias)
-            layer = gather @ np.concatenate(views, axis=1, out=partials)
-            np.add(layer[: len(hidden[part])], key_bias[0], out=hidden[part])
-        return hidden
+        partials, layer = np.concatenate(views, axis=1), np.empty((_TILE, channels, semitones), np.float32)
+        for part, taps in _tiles(planes, 1, size=3, hop=1):
+            np.maximum(np.matmul(stem, taps, out=layer), floor, out=layer)
+            np.subtract(layer, floor, out=mixed[..., below : below + semitones])
+            own = hidden[part]
+            np.matmul(gather, np.concatenate(views, axis=1, out=partials)[: len(own)], out=own)
+            own += key_bias
 
 
-def _tiles(layer: np.ndarray, dilation: int) -> Iterator[tuple[slice, np.ndarray]]:
-    """Yield each tile's frames, and for each of them the rows before, at and after it, as they were at the start.
+def _tiles(layer: np.ndarray, dilation: int, *, size: int, hop: int) -> Iterator[tuple[slice, np.ndarray]]:
+    """Yield each tile's frames, and windows of `size` frames over them and their two neighbours, as they first were.
 
-    A tile's frames lie `dilation` apart, so that the three taps are overlapping views of one small copy.
+    A tile's frames lie `dilation` apart, so that the windows are overlapping views of one small copy.
+    They are shaped (windows, size × rows, columns).
     """
     rows, columns = layer.shape[1:]
     seen = np.empty((_TILE + 2, rows, columns), np.float32)
-    taps = sliding_window_view(seen.reshape(-1, columns), 3 * rows, axis=0)[::rows].swapaxes(1, 2)
+    windows = sliding_window_view(seen.reshape(-1, columns), size * rows, axis=0)[:: hop * rows].swapaxes(1, 2)
     for lane in range(dilation):
         seen[0] = 0
         for start in range(lane, len(layer), _TILE * dilation):
             frames = layer[start::dilation][: _TILE + 1]
             seen[1 : 1 + len(frames)] = frames
             seen[1 + len(frames) :] = 0
-            yield slice(start, start + _TILE * dilation, dilation), taps
+            yield slice(start, start + _TILE * dilation, dilation), windows
             seen[0] = seen[_TILE]
 
 
@@ -188,4 +218,4 @@ def _in_time_order(weights: np.ndarray) -> np.ndarray:
 
 def _tiled(bias: np.ndarray, columns: int) -> np.ndarray:
     """Repeat a bias in memory: numpy is several times as fast on whole arrays as on broadcast ones."""
-    return np.ascontiguousarray(np.broadcast_to(bias, (_TILE, len(bias), columns)), np.float32)
+    return np.ascontiguousarray(np.broadcast_to(bias, (len(bias), columns)), np.float32)

@@ -16,7 +16,7 @@ class Templates(AcousticPart):
     basis: np.ndarray  # (components, bins): takes off the smooth envelope and projects, strongest component first
     variance_kept: np.ndarray  # (components,): the share of variance in the components up to each
     power: float
-    indifferent_to = ("phase",)
+    indifferent_to = ("phase", "middle_window")
 
     def solve(self, magnitude: np.ndarray, *, pca_variance: float, iterations: int) -> np.ndarray:
         """Return the (frames, 88) non-negative mix of the templates that is nearest to each frame in the PCA space."""

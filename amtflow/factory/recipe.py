@@ -1,6 +1,6 @@
 """Recipes: a YAML file names a builder, the shipped file that it makes, and the builder's settings.
 
-The builder `x` is the function `build` in `factory/x/build.py` or `factory/x.py`.
+The builder `x` is the function `build` in `factory/x.py` or `factory/x/build.py`.
 `after` maps a setting to the recipe whose result it is given when all models are built in one go.
 """
 
@@ -27,6 +27,7 @@ from amtflow.workflow.pipeline import Pipeline
 RECIPES = {path.stem: path for path in sorted(Path(__file__).with_name("recipes").glob("*.yaml"))}
 SOUNDFONTS = Path("/usr/share/sounds/sf2")
 WORK = Path("results/factory")
+_FORMER_BUILDERS = {"scorer": "notes.narrow"}
 
 
 def starting_model(name: str, pipeline: Pipeline) -> Model:
@@ -57,7 +58,7 @@ def read_recipe(name: str, overrides: Sequence[str] = ()) -> dict[str, Any]:
 def build(recipe: dict[str, Any], output: Path, *, data: Path, soundfonts: Path, work: Path, seed: int) -> None:
     """Run the recipe's builder and store what it gives. The same call again resumes from the last checkpoint."""
     settings = {key: value for key, value in recipe.items() if key not in ("builder", "asset", "after")}
-    builder = _builder(str(recipe.get("builder")))
+    builder = builder_of(str(recipe.get("builder")))
     digest = hashlib.sha256(json.dumps([settings, seed], sort_keys=True).encode()).hexdigest()[:12]
     site = Site(data, soundfonts, work, work / f"{recipe['builder']}-{digest}", seed)
     try:
@@ -68,9 +69,10 @@ def build(recipe: dict[str, Any], output: Path, *, data: Path, soundfonts: Path,
     store.save(builder(site, **settings), output, settings=recipe | {"seed": seed})
 
 
-def _builder(name: str) -> Callable[..., Value]:
-    folder = name.partition(".")[0]  # older recipes name a module too, as in `chords.building`
-    module = f"{folder}.build" if (Path(__file__).parent / folder / "build.py").is_file() else name
+def builder_of(name: str) -> Callable[..., Value]:
+    module = _FORMER_BUILDERS.get(name, name)
+    if not (Path(__file__).parent / f"{module.replace('.', '/')}.py").is_file():
+        module = f"{name.partition('.')[0]}.build"  # older recipes name a module too, as in `chords.building`
     try:
         return import_module(f"{__package__}.{module}").build
     except ModuleNotFoundError as error:

@@ -24,7 +24,8 @@ def piece_lift(roll: np.ndarray, chord: np.ndarray, in_chord: np.ndarray, pitch:
 
 
 def _lift(roll: np.ndarray, chord: np.ndarray, in_chord: np.ndarray, pitch: np.ndarray) -> np.ndarray:
-    distance = np.abs(np.arange(len(roll)) - chord[:, None])
+    place = np.arange(len(roll), dtype=np.int32)
+    distance = np.abs(place - place[chord, None])
     others = (distance > 0) | ~in_chord[:, None]
     has = roll.T[pitch]
     own = roll[chord] * in_chord[:, None]

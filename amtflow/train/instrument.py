@@ -1,4 +1,4 @@
-"""Fit the templates to one instrument, and then the scorer or a judge to its sound."""
+"""Fit the templates to one instrument, and then a judge to its sound."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -22,13 +22,12 @@ from amtflow.models.scorer.stored import NoteScorer
 from amtflow.simulate.clips.calibration import CLIP_S, own_instrument_clip
 from amtflow.simulate.instruments.sampler import Bank
 from amtflow.train.calibration import in_time, varied_copies
-from amtflow.train.judge import judged_rows, with_judge
-from amtflow.train.scorer import ScorerTrainer
+from amtflow.train.judge import judge_examples, with_judge
 from amtflow.train.templates import note_spectra, refit_spectra, with_basis
 
 Analyze = Callable[[Audio], PitchSpectrogram]
 
-_BATCH = 128
+_log = logging.getLogger(__name__)
 
 
 def instrument(
@@ -45,36 +44,33 @@ def instrument(
     seed: Seed,
 ) -> list[ModelPart]:
     """Learn from isolated notes by playing made-up music on them, or from labelled recordings and copies of them."""
-    if Templates not in base or NoteScorer not in base:
+    if Templates not in base or not (NoteNetwork in base or NoteScorer in base):
         raise ConfigError("train=instrument starts from a shipped model. Set model=piano or model=ensemble.")
-    templates, scorer = base[Templates], base[NoteScorer]
-    listener = base[NoteNetwork] if estimate.describe()["variant"] == "dense_nnls" and NoteNetwork in base else None
+    templates, model = base[Templates], base[NoteNetwork] if NoteNetwork in base else base[NoteScorer]
     solver = {key: estimate.settings[key] for key in ("pca_variance", "iterations")}
     rng = np.random.default_rng(seed)
-    logging.getLogger(__name__).info("Fitting templates and preparing examples")
+    _log.info("Fitting templates and preparing examples")
     if isinstance(source, IsolatedNotes):
         spectra = note_spectra(((note.pitch, analyze(note.audio)) for note in source.notes), templates.power)
-        lag_s, examples = listener.lag_s if listener else 0.0, []
-        more = _played(source, rng, minutes=synthetic_minutes, sustained=scorer.pedal is None)
+        examples = []
+        more = _played(source, rng, minutes=synthetic_minutes, sustained=not model.pedalled)
     else:
         frames = [analyze(recording.audio) for recording in source.recordings]
-        prompt = replace(listener, lag_s=0) if listener else scorer
-        heard = [dense_nnls(each, templates, prompt, threads=1, **solver).notes for each in frames]
+        heard = [dense_nnls(each, templates, replace(model, lag_s=0), threads=1, **solver).notes for each in frames]
         recordings, lag_s = in_time(source.recordings, heard)
+        model = replace(model, lag_s=lag_s)
         recordings = [replace(each, notes=each.notes.moved(lag_s)) for each in recordings]
         examples = [(each, recording.notes) for each, recording in zip(frames, recordings, strict=True)]
         spectra = refit_spectra(templates, [(each, notes[notes.confidence > 0.5]) for each, notes in examples])
         more = varied_copies(recordings, rng, copies=copies)
     templates = with_basis(spectra, templates.power)
-    lessons = chain(examples, ((analyze(each.audio), each.notes) for each in more))
-    if listener:
-        if rows := [judged_rows(*lesson, templates, listener, solver) for lesson in lessons]:
-            listener = with_judge(listener, rows, rng, epochs=epochs, learning_rate=learning_rate, trust=blend)
-        return [templates, replace(listener, lag_s=lag_s), replace(scorer, lag_s=lag_s)]
-    if examples := list(lessons):
-        trainer = ScorerTrainer(templates, solver, epochs, learning_rate, _BATCH, rng, base=scorer, blend=blend)
-        scorer = trainer.fit(examples)
-    return [templates, replace(scorer, lag_s=lag_s)]
+    if not isinstance(model, NoteNetwork):
+        _log.warning("The model has no network, so only its templates and its lag are fitted. Leave out --model.")
+        return [templates, model]
+    labelled = chain(examples, ((analyze(each.audio), each.notes) for each in more))
+    if rows := [judge_examples(frames, notes, templates, model, solver) for frames, notes in labelled]:
+        model = with_judge(model, rows, rng, epochs=epochs, learning_rate=learning_rate, trust=blend)
+    return [templates, model]
 
 
 def _played(

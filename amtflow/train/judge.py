@@ -14,9 +14,8 @@ from amtflow.core.pitch import LOWEST_KEY
 from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.dsp.templates import Templates
 from amtflow.models.notes import stored
-from amtflow.models.notes.inference import listen
+from amtflow.models.notes.inference import predict
 from amtflow.models.notes.inputs import Inputs
-from amtflow.models.notes.judging import describe
 from amtflow.train.perceptrons import fit_perceptron
 
 _HIDDEN = (64,)
@@ -25,36 +24,36 @@ _FEWEST_NOTES = 20
 _PASSES, _RATE, _BATCH = 2, 2.5, 128  # the first two multiply the settings: a judge begins from nothing
 
 
-def judged_rows(
-    frames: PitchSpectrogram, truth: Notes, templates: Templates, listener: stored.NoteNetwork, solver: dict[str, Any]
+def judge_examples(
+    frames: PitchSpectrogram, truth: Notes, templates: Templates, model: stored.NoteNetwork, solver: dict[str, Any]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Describe each candidate, and say whether it is a note. Those near labels of no confidence are left out."""
     inputs = Inputs.of(frames)
     planes_of = partial(inputs.planes, templates=templates, **solver)
-    heard = listen(inputs, planes_of, listener.network, threads=1, describe=describe)
-    onset, hit = inputs.seconds(heard.time), np.zeros(len(heard.step), bool)
+    peaks = predict(inputs, planes_of, model.network, for_judge=True)
+    onset, hit = inputs.seconds(peaks.time), np.zeros(len(peaks.step), bool)
     for note in truth:
-        near = np.flatnonzero((heard.key + LOWEST_KEY == note.pitch) & (np.abs(onset - note.onset) <= _HIT_S))
+        near = np.flatnonzero((peaks.key + LOWEST_KEY == note.pitch) & (np.abs(onset - note.onset) <= _HIT_S))
         if len(near):
-            hit[near[heard.outputs[near, stored.ONSET].argmax()]] = True
+            hit[near[peaks.outputs[near, stored.ONSET].argmax()]] = True
     trusted = np.interp(onset, truth.onset, truth.confidence) > 0.5 if len(truth) else np.ones(len(hit), bool)
-    return heard.described[trusted], hit[trusted]
+    return peaks.judge_features[trusted], hit[trusted]
 
 
 def with_judge(
-    listener: stored.NoteNetwork,
-    rows: Iterable[tuple[np.ndarray, np.ndarray]],
+    model: stored.NoteNetwork,
+    examples: Iterable[tuple[np.ndarray, np.ndarray]],
     rng: np.random.Generator,
     *,
     epochs: float,
     learning_rate: float,
     trust: float,
 ) -> stored.NoteNetwork:
-    features, hit = (np.concatenate(column) for column in zip(*rows, strict=True))
+    features, hit = (np.concatenate(column) for column in zip(*examples, strict=True))
     if hit.sum() < _FEWEST_NOTES:
         raise InputError("too few labelled notes can be heard. Give more audio, and check that its labels fit it.")
     logging.getLogger(__name__).info("Fitting the judge to %d candidates", len(hit))
     judge = fit_perceptron(
         features, hit, _HIDDEN, epochs=_PASSES * epochs, learning_rate=_RATE * learning_rate, batch=_BATCH, rng=rng
     )
-    return replace(listener, judge=judge, trust=trust)
+    return replace(model, judge=judge, trust=trust)

@@ -1,9 +1,9 @@
-"""Fitting a perceptron with scikit-learn, afresh or from an earlier one, and keeping only its arrays."""
+"""Fitting a perceptron with scikit-learn, and keeping only its arrays."""
 
 import warnings
 
 import numpy as np
-from sklearn.neural_network import MLPClassifier, MLPRegressor
+from sklearn.neural_network import MLPClassifier
 
 from amtflow.dsp.network import Perceptron
 
@@ -14,25 +14,21 @@ _AVERAGED_SHARE = 0.35
 def fit_perceptron(
     features: np.ndarray,
     targets: np.ndarray,
-    start: Perceptron | tuple[int, ...],
+    hidden: tuple[int, ...],
     *,
     epochs: float,
     learning_rate: float,
     batch: int,
     rng: np.random.Generator,
 ) -> Perceptron:
-    """Fit a classifier to boolean targets, or a regressor to others. `start` is a perceptron or the hidden sizes.
+    """Fit a classifier to boolean targets. `hidden` has the sizes of its hidden layers.
 
     The result is the mean of the weights over the last part of training, which does better on new sound than any
     one of them.
     """
-    if isinstance(start, Perceptron):
-        mean, scale, hidden = start.mean, start.scale, tuple(len(biases) for biases in start.biases[:-1])
-    else:
-        sample = features[rng.integers(len(features), size=_CHUNK)].astype(np.float32)
-        mean, scale, hidden = sample.mean(axis=0), sample.std(axis=0) + np.float32(0.05), start
-    kind, extra = (MLPClassifier, {"classes": [False, True]}) if targets.dtype == bool else (MLPRegressor, {})
-    learner = kind(
+    sample = features[rng.integers(len(features), size=_CHUNK)].astype(np.float32)
+    mean, scale = sample.mean(axis=0), sample.std(axis=0) + np.float32(0.05)
+    learner = MLPClassifier(
         hidden_layer_sizes=hidden,
         alpha=2e-5 * batch,
         batch_size=batch,
@@ -50,7 +46,7 @@ def fit_perceptron(
             # scikit-learn turns Ctrl-C into this warning, and would go on.
             warnings.filterwarnings("error", "Training interrupted")
             try:
-                learner.partial_fit(standard, targets[rows], **extra)
+                learner.partial_fit(standard, targets[rows], classes=[False, True])
             except UserWarning:
                 raise KeyboardInterrupt from None
         for weights in learner.coefs_:
@@ -60,9 +56,6 @@ def fit_perceptron(
     order = order[: max(1, round(epochs * len(features)))]
     learn(order[:batch])  # allocates the weights
     arrays = [*learner.coefs_, *learner.intercepts_]
-    if isinstance(start, Perceptron):
-        for array, earlier in zip(arrays, (*start.weights, *start.biases), strict=True):
-            array[...] = earlier
     chunks = np.array_split(order, min(len(order), max(20, len(order) // _CHUNK)))
     averaged = max(1, round(_AVERAGED_SHARE * len(chunks)))
     totals = [np.zeros_like(array) for array in arrays]
@@ -73,12 +66,3 @@ def fit_perceptron(
                 total += array / averaged
     layers = len(hidden) + 1
     return Perceptron(mean, scale, tuple(total.astype(np.float16) for total in totals[:layers]), tuple(totals[layers:]))
-
-
-def blended(old: Perceptron, new: Perceptron, share: float) -> Perceptron:
-    """Return the perceptron that lies `share` of the way from `old` to `new`, which was fitted from it."""
-
-    def between(before: tuple[np.ndarray, ...], after: tuple[np.ndarray, ...]) -> tuple[np.ndarray, ...]:
-        return tuple(a + share * (b - a) for a, b in zip(before, after, strict=True))
-
-    return Perceptron(old.mean, old.scale, between(old.weights, new.weights), between(old.biases, new.biases))

@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 
 from amtflow.core.audio import Audio
-from amtflow.core.errors import ConfigError
-from amtflow.core.model import Model
 from amtflow.core.notes import Notes
-from amtflow.models.notes import inference as listening
+from amtflow.models.notes import inference
 from amtflow.models.notes.inputs import Inputs
 from amtflow.simulate.instruments.additive import StruckStrings
 from amtflow.simulate.instruments.playing import play_keyboard
@@ -53,7 +51,7 @@ def test_a_note_lasts_as_long_as_it_sounds():
 def test_neither_seams_nor_threads_change_a_note(monkeypatch, threads):
     sound = play(Notes.joined([tune().moved(3.7 * repeat) for repeat in range(4)]))
     whole = transcribe(sound)
-    monkeypatch.setattr(listening, "_BLOCK", 170)
+    monkeypatch.setattr(inference, "_BLOCK", 170)
     cut = transcribe(sound, f"estimate.threads={threads}")
     np.testing.assert_array_equal(cut.pitch, whole.pitch)
     np.testing.assert_allclose([cut.onset, cut.offset], [whole.onset, whole.offset], atol=1e-3)
@@ -66,13 +64,13 @@ def test_long_silences_are_skipped_and_times_stay():
     assert metrics(notes, transcribe(play(notes)))["onset_f1"] > 0.95
 
 
-def test_a_model_without_a_network_gives_the_notes_of_the_scorer():
-    parts = pipeline().shipped_model().parts
-    old = Model({name: part for name, part in parts.items() if name != "NoteNetwork"})
-    heard, scored = transcribe(play(tune()), model=old), transcribe(play(tune()), "estimate=scored_nnls")
-    assert list(heard) == list(scored)
+def test_the_network_makes_do_without_the_phase_plane():
+    found = transcribe(play(tune()), "analyze.phase=false", model=pipeline().shipped_model())
+    assert metrics(tune(), found)["onset_f1"] > 0.95
 
 
-def test_the_network_is_refused_without_its_phase_plane():
-    with pytest.raises(ConfigError, match=r"analyze\.phase"):
-        pipeline("analyze.phase=false").load_model(None)
+def test_the_floor_drops_the_unlikely_candidates():
+    steps, sound = pipeline(), play(tune()) + np.random.default_rng(0).normal(0, 0.05, len(play(tune())))
+    frames, model = steps.analyze(Audio.of(sound, RATE)), steps.load_model(None)
+    every, few = (pipeline(f"+estimate.floor={floor}").estimate(frames, model=model).notes for floor in (0.001, 0.5))
+    assert len(every) > len(few) == np.sum(every.confidence > 0.5)

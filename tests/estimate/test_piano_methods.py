@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from amtflow.core.notes import Notes
-from amtflow.models.scorer import scene
-from amtflow.models.scorer.pedal import pedal_presses
+from amtflow.models.notes.endings import pedal_presses
 from amtflow.simulate.instruments.additive import DrivenTone, StruckStrings
 from amtflow.simulate.instruments.playing import play_keyboard, play_line
 from amtflow.simulate.instruments.sampler import RATE as SYNTHESIS_RATE
@@ -48,16 +47,6 @@ def test_silence_and_hiss_give_nothing(method, samples):
     assert (len(notes), len(notes.pedal)) == (0, 0)
 
 
-def test_seams_between_blocks_change_nothing(monkeypatch):
-    notes = Notes.joined([tune().moved(3.7 * repeat) for repeat in range(10)])
-    whole = transcribe(play(notes), "method=piano_fast")
-    monkeypatch.setattr(scene, "_BLOCK", 500)
-    cut = transcribe(play(notes), "method=piano_fast")
-    assert metrics(notes, cut)["onset_recall"] == 1
-    np.testing.assert_array_equal(cut.pitch, whole.pitch)
-    np.testing.assert_allclose([cut.onset, cut.offset], [whole.onset, whole.offset], atol=1e-3)
-
-
 def test_notes_at_the_very_start_and_end_are_found(piano):
     notes = Notes.of([0, 0.6], [0.5, 1.2], [60, 67])
     assert transcribe(play(notes)[: round(0.72 * RATE)], piano).pitch.tolist() == [60, 67]
@@ -98,6 +87,6 @@ def test_ensemble_follows_sustained_parts():
     assert metrics(notes, transcribe(sound, "method=ensemble", rate=SYNTHESIS_RATE))["onset_f1"] > 0.8
 
 
-def test_the_solver_works_without_the_scorer():
+def test_the_solver_works_without_the_network():
     found = transcribe(play(tune()), "estimate=nnls", "track=onset_peaks")
     assert metrics(tune(), found)["onset_f1"] > 0.8

@@ -3,7 +3,6 @@
 import inspect
 import subprocess
 import sys
-from importlib import import_module
 
 import mido
 import numpy as np
@@ -14,7 +13,7 @@ import yaml
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
 from amtflow.factory.__main__ import main
-from amtflow.factory.recipe import RECIPES, read_recipe
+from amtflow.factory.recipe import RECIPES, builder_of, read_recipe
 from amtflow.simulate.clips.stage import Stage, trimmed
 from amtflow.simulate.instruments.additive import PluckedStrings
 from amtflow.simulate.players import fretted
@@ -50,7 +49,7 @@ def test_a_recipe_fits_its_builder(name):
     pytest.importorskip("torch")
     recipe = read_recipe(name)
     settings = {key: recipe[key] for key in recipe.keys() - {"builder", "asset", "after"}}
-    builder = import_module(f"amtflow.factory.{recipe['builder']}").build
+    builder = builder_of(recipe["builder"])
     assert inspect.signature(builder).bind("a site", **settings).arguments["site"] == "a site"
     assert "TimGM" not in RECIPES[name].read_text()
 
@@ -72,10 +71,15 @@ def test_a_wrong_call_names_its_cause(tmp_path, capsys, words, cause):
     assert cause in capsys.readouterr().err
 
 
-def test_templates_and_a_scorer_are_built_from_nothing(site, tmp_path):
+def test_a_narrow_model_is_built_from_nothing_by_the_recipe_of_version_0_1_0(site, tmp_path):
+    pytest.importorskip("torch")
     (tmp_path / "sound.yaml").write_text(yaml.safe_dump({"sound": PIANISTS | QUIET}))
-    small = [f"sound_of={tmp_path / 'sound.yaml'}", "performances=pieces", "hours=0.04", "training.batch=64"]
-    assert main(["piano_fast", str(site.data), *small, "-o", str(tmp_path / "m.h5"), "--work", str(tmp_path)]) == 0
+    old = {"builder": "scorer", "sound_of": str(tmp_path / "sound.yaml"), "performances": "pieces", "attack_s": 0}
+    old |= {"hours": 0.02, "small_hours": 0.01, "training": {"epochs": 5, "learning_rate": 0.005, "batch": 64}}
+    (tmp_path / "old.yaml").write_text(yaml.safe_dump(old | {"teacher": "shipped"}))
+    assert (
+        main([str(tmp_path / "old.yaml"), str(site.data), "-o", str(tmp_path / "m.h5"), "--work", str(tmp_path)]) == 0
+    )
     model = store.load(tmp_path / "m.h5", Model)
     assert metrics(tune(), transcribe(play(tune()), "method=piano_fast", model=model))["onset_f1"] > 0.7
 

@@ -9,7 +9,6 @@ from amtflow.core.pitch_spectrogram import BINS_PER_KEY
 from amtflow.core.sources import IsolatedNote, IsolatedNotes, LabelledRecording, LabelledRecordings
 from amtflow.dsp.templates import Templates
 from amtflow.models.notes.stored import NoteNetwork
-from amtflow.models.scorer.stored import NoteScorer
 from amtflow.train.perceptrons import fit_perceptron
 from amtflow.workflow import store
 from amtflow.workflow.training import train_model
@@ -30,26 +29,24 @@ def test_missing_keys_are_filled_from_their_neighbours():
     np.testing.assert_array_equal(spectra[keys].argmax(axis=1), BINS_PER_KEY * keys)
 
 
-METHODS = pytest.mark.parametrize(
-    ("method", "part"), [("method=piano", NoteNetwork), ("method=piano_fast", NoteScorer)]
-)
+METHODS = pytest.mark.parametrize("method", ["method=piano"])
 
 
 @METHODS
-def test_isolated_notes_give_a_model_that_works_and_is_the_same_each_time(method, part):
+def test_isolated_notes_give_a_model_that_works_and_is_the_same_each_time(method):
     first, second = (train(NOTES, method, "train.synthetic_minutes=0.5") for _ in range(2))
     assert store.digest(first) == store.digest(second)
-    assert store.digest(first[part]) != store.digest(pipeline().shipped_model()[part])
+    assert store.digest(first[NoteNetwork]) != store.digest(pipeline().shipped_model()[NoteNetwork])
     assert metrics(tune(), transcribe(play(tune()), model=first))["onset_f1"] > 0.95
 
 
 @METHODS
-def test_calibration_learns_how_late_the_sound_is(method, part):
+def test_calibration_learns_how_late_the_sound_is(method):
     early = PIECE.moved(-0.08)
     model = train(
         LabelledRecordings((LabelledRecording(Audio.of(play(PIECE), RATE), early),)), method, "train.copies=2"
     )
-    assert model[part].lag_s == pytest.approx(0.08, abs=0.01)
+    assert model[NoteNetwork].lag_s == pytest.approx(0.08, abs=0.01)
     assert metrics(tune().moved(-0.08), transcribe(play(tune()), model=model))["onset_f1"] > 0.95
 
 
@@ -69,11 +66,9 @@ def test_labels_of_another_piece_are_refused():
         train(LabelledRecordings((LabelledRecording(Audio.of(play(PIECE), RATE), wrong),)))
 
 
-def test_a_perceptron_learns_a_planted_rule_and_goes_on_from_its_weights():
+def test_a_perceptron_learns_a_planted_rule():
     rng = np.random.default_rng(0)
     features = rng.normal(5, 3, (4000, 2)).astype(np.float32)
     targets = (features - 5).prod(axis=1) > 0
     fitted = fit_perceptron(features, targets, (16,), epochs=15, learning_rate=0.01, batch=64, rng=rng)
-    again = fit_perceptron(features, targets, fitted, epochs=0.1, learning_rate=1e-6, batch=64, rng=rng)
     assert np.mean((fitted(features)[:, 0] > 0) == targets) > 0.95
-    np.testing.assert_allclose(again(features), fitted(features), atol=0.2)

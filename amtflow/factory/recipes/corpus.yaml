@@ -1,5 +1,5 @@
 # The piano network, trained on a corpus of real recordings such as MAESTRO. DATA is that corpus.
-builder: notes.build
+builder: notes
 method: piano
 base: null
 start: shipped  # null begins from nothing, which another shape of network needs

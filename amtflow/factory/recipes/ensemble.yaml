@@ -1,6 +1,6 @@
-builder: notes.build
+builder: notes
 asset: models/ensemble.h5
-after: {base: ensemble_fast, start: piano}
+after: {base: ensemble_templates, start: piano}
 method: ensemble
 base: null
 start: shipped

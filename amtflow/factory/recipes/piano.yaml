@@ -1,6 +1,6 @@
-builder: notes.build
+builder: notes
 asset: models/piano.h5
-after: {base: piano_fast}
+after: {base: piano_templates}
 method: piano
 base: null  # the model file whose templates the network sees; null is the shipped one
 start: null  # a model file, or shipped, whose weights it begins with

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from amtflow.core.pitch import KEYS
 from amtflow.core.pitch_spectrogram import (
@@ -13,18 +14,24 @@ from amtflow.core.pitch_spectrogram import (
     PitchSpectrogram,
     to_magnitude,
 )
+from amtflow.dsp.logistic import rectify
+from amtflow.dsp.patches import change
 from amtflow.dsp.templates import Templates
-from amtflow.models.scorer.planes import change
-from amtflow.models.scorer.scene import local_level
 
 HOPS = 2  # of the analysis in one step of the network
-PLANES = HOPS * (2 * BINS_PER_KEY + 1) + 3
+_SPECTRA = 2 * BINS_PER_KEY + 1  # planes for each hop: of `fine`, `surprise` and `quick`
+PLANES = HOPS * _SPECTRA + 3  # the last are the activations, their rise, and the loudness
 
 _KNEE_DB = 54  # under the local level: above it a plane is logarithmic, and below it linear
 _LEVELS = np.arange(-100 * STEPS_PER_DB, 20 * STEPS_PER_DB)
 _COMPRESSED = (np.log1p(10 ** ((_LEVELS / STEPS_PER_DB + _KNEE_DB) / 20)) / 3).astype(np.float32)
 _ACTIVATION_GAIN = 8
 _SILENT_DB = 70  # under the loudest passage
+_LEVEL_REACH = 64  # frames
+_QUIETEST_PASSAGE_DB = 45  # the local level goes no lower under the loudest frame, so that pauses stay pauses
+_LOWEST_LEVEL_DB = SILENCE_DB + 120
+_UNSTEADY_SHARE = 0.1  # of a ringing partial, which its phase does not predict
+_TILE = 64  # steps, few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -56,20 +63,42 @@ class Inputs:
 
     def planes(self, span: range, templates: Templates, *, pca_variance: float, iterations: int) -> np.ndarray:
         """Return (PLANES, steps, SEMITONES). The first and last steps lack the activations' rise."""
-        frames, level, loudest = self.frames, self.level[span.start : span.stop, None], self.level.max()
-        assert frames.surprise is not None
-        planes, filled = np.zeros((PLANES, len(level), SEMITONES), np.float32), 0
-        for hop in range(HOPS):
-            rows = np.minimum(np.array(span) * HOPS + hop, len(frames.fine) - 1)
-            for levels in (frames.fine, frames.surprise, frames.quick):
-                values = _COMPRESSED.take(levels[rows] - (level + _LEVELS[0]), mode="clip")
-                if (bins := levels.shape[1] // SEMITONES) > 1:  # each key gets the bins on both sides of its own
-                    values = np.pad(values[:, : -(bins // 2)], ((0, 0), (bins // 2, 0)))
-                planes[filled : filled + bins] = values.reshape(len(level), SEMITONES, bins).transpose(2, 0, 1)
-                filled += bins
-        magnitude = to_magnitude(frames.fine[rows], templates.power, reference=loudest)
+        level, loudest = self.level[span.start : span.stop, None], self.level.max()
+        planes = np.zeros((len(span), PLANES, SEMITONES), np.float32)
+        rows = np.minimum(np.array(span)[:, None] * HOPS + np.arange(HOPS), len(self.frames.fine) - 1)
+        for start in range(0, len(span), _TILE):
+            part = slice(start, start + _TILE)
+            self._fill_spectra(planes[part, :-3].reshape(-1, HOPS, _SPECTRA, SEMITONES), rows[part], level[part])
+        magnitude = to_magnitude(self.frames.fine[rows[:, -1]], templates.power, reference=loudest)
         gain = _ACTIVATION_GAIN / to_magnitude(level, templates.power, reference=loudest)
-        for plane, target in zip(planes[filled:], (magnitude, np.maximum(change(magnitude, 1), 0)), strict=False):
-            plane[:, :KEYS] = np.log1p(gain * templates.solve(target, pca_variance=pca_variance, iterations=iterations))
-        planes[-1] = (loudest - level) / (30 * STEPS_PER_DB)
-        return planes
+        for plane, target in ((-3, magnitude), (-2, rectify(change(magnitude, 1)))):
+            activations = templates.solve(target, pca_variance=pca_variance, iterations=iterations)
+            planes[:, plane, :KEYS] = np.log1p(gain * activations)
+        planes[:, -1] = (loudest - level) / (30 * STEPS_PER_DB)
+        return planes.swapaxes(0, 1)
+
+    def _fill_spectra(self, planes: np.ndarray, rows: np.ndarray, level: np.ndarray) -> None:
+        """Fill (steps, HOPS, _SPECTRA, SEMITONES). Each key gets its own bin and those on both sides of it."""
+        frames, zero = self.frames, level[..., None] + _LEVELS[0]
+        surprise = _level_change(frames, rows) if frames.surprise is None else frames.surprise[rows]
+        for first, levels in ((0, frames.fine[rows]), (BINS_PER_KEY, surprise)):
+            values = _COMPRESSED.take(levels - zero, mode="clip")
+            planes[:, :, first, 1:] = values[..., 2:-1:BINS_PER_KEY]
+            planes[:, :, first + 1] = values[..., ::BINS_PER_KEY]
+            planes[:, :, first + 2] = values[..., 1::BINS_PER_KEY]
+        planes[:, :, -1] = _COMPRESSED.take(frames.quick[rows] - zero, mode="clip")
+
+
+def local_level(peak: np.ndarray) -> np.ndarray:
+    """Smooth each frame's loudest level over the second to either side."""
+    span = 2 * _LEVEL_REACH + 1
+    top = sliding_window_view(np.pad(peak, _LEVEL_REACH, "edge"), span).max(axis=1)
+    floor = max(int(peak.max()) - _QUIETEST_PASSAGE_DB * STEPS_PER_DB, _LOWEST_LEVEL_DB * STEPS_PER_DB)
+    padded = np.pad(np.maximum(top, floor), _LEVEL_REACH, "edge")
+    return np.convolve(padded, np.full(span, 1 / span), "valid").astype(np.float32)
+
+
+def _level_change(frames: PitchSpectrogram, rows: np.ndarray) -> np.ndarray:
+    """Stand in for `surprise` where the analysis left out the phase."""
+    now, before = (to_magnitude(frames.fine[each], 1) for each in (rows, np.maximum(rows - 1, 0)))
+    return (20 * STEPS_PER_DB * np.log10(np.abs(now - before) + _UNSTEADY_SHARE * now)).astype(np.int32)

@@ -3,15 +3,15 @@
 import numpy as np
 
 from amtflow.core.pitch import KEYS
+from amtflow.dsp.patches import Plane
 from amtflow.models.notes import stored
-from amtflow.models.scorer.onsets import register_features
-from amtflow.models.scorer.planes import Plane
+from amtflow.models.notes.velocity import register_features
 
 _RELATED_KEYS = (-24, -19, -12, -7, -2, -1, 1, 2, 7, 12, 19, 24)
 _FLOOR = 8  # log-odds further under 0 all mean the same
 
 
-def describe(
+def judge_features(
     planes: np.ndarray, logits: np.ndarray, hidden: np.ndarray, step: np.ndarray, key: np.ndarray
 ) -> np.ndarray:
     """Return a row for each peak: the network's last layer there, the onsets around it, and the solver's view."""

@@ -19,8 +19,13 @@ class NoteNetwork(AcousticPart):
     """Hears every key at every step. `models.notes.inputs` defines what it sees."""
 
     network: KeyNetwork
-    touch: np.ndarray  # weights from `touch_features` to the velocity in VELOCITY_UNIT, with the bias last
+    touch: np.ndarray  # the weights that `velocity` applies, with the bias last
     pedalled: bool  # whether its instruments have a sustain pedal
     lag_s: float = 0.0  # how much later than its labels the instrument sounds
     judge: Perceptron | None = None  # from calibration: a second opinion on each candidate
     trust: float = 0.0  # the judge's share of the log-odds
+    indifferent_to = ("phase", "middle_window")
+
+    def velocity(self, features: np.ndarray) -> np.ndarray:
+        """Map rows of `velocity_features` to MIDI velocities."""
+        return VELOCITY_CENTRE + VELOCITY_UNIT * (features @ self.touch[:-1] + self.touch[-1])

@@ -1,1 +1,1 @@
-"""The note scorer: perceptrons that weigh, time and end the notes that least squares proposes."""
+"""The perceptrons that version 0.1.0 used in place of a note network. Kept only to run the models that users stored."""

@@ -9,11 +9,11 @@ from amtflow.core.pitch import KEYS
 from amtflow.core.pitch_spectrogram import BINS_PER_KEY
 from amtflow.dsp.logistic import sigmoid
 from amtflow.dsp.network import Perceptron
-from amtflow.models.scorer.planes import Offsets, Tally, around
+from amtflow.dsp.patches import Offsets, around
+from amtflow.models.notes.velocity import PARTIAL_KEYS, register_features
 from amtflow.models.scorer.scene import Scene
 
 VELOCITY_CENTRE, VELOCITY_UNIT = 64, 20
-PARTIAL_KEYS = np.array([0, 12, 19, 24, 28, 31])
 PARTIAL_BINS = np.rint(12 * BINS_PER_KEY * np.log2(np.arange(1, 9))).astype(int)
 _RELATED_KEYS = (-28, -24, -19, -12, -7, -5, -2, -1, 1, 2, 5, 7, 12, 19, 24)
 _NEAR_PARTIAL_BINS = np.r_[(PARTIAL_BINS[:, None] + [-1, 0, 1]).ravel(), -36, -21, -15, -3, 3, 21, 33, 39, 48]
@@ -21,6 +21,25 @@ SCREEN_FLOOR = 0.015
 _SAME_NOTE_FRAMES = 3
 _CHORD_KEYS = 36  # to either side
 _ROWS = 1024
+
+
+class Tally:
+    """Running totals of sparse events, with a row only for each frame that has some."""
+
+    def __init__(self, frames: int, frame: np.ndarray, key: np.ndarray, weight: np.ndarray) -> None:
+        eventful, row = np.unique(frame, return_inverse=True)
+        self.rows = np.searchsorted(eventful, np.arange(frames + 1))
+        self.sums = np.zeros((len(eventful) + 1, KEYS), np.float32)
+        self.sums[row + 1, key] = weight
+        np.cumsum(self.sums, axis=0, out=self.sums)
+
+    def row(self, frame: np.ndarray) -> np.ndarray:
+        """Return the row of `sums` that holds the totals of all frames before each of these."""
+        return self.rows.take(frame, mode="clip")
+
+    def windows(self, sums: np.ndarray, frame: np.ndarray, column: np.ndarray, edges: Offsets) -> np.ndarray:
+        """Return (places, edges − 1): a column's total between each two offsets. `sums` has this tally's rows."""
+        return np.diff(sums[self.row(frame[:, None] + np.asarray(edges)), column[:, None]], axis=1)
 
 
 @dataclass(frozen=True)
@@ -46,10 +65,6 @@ class Onsets:
 def in_batches(rows: int, compute: Callable[[slice], np.ndarray]) -> np.ndarray:
     """Join the results for a few rows at a time, which keeps wide feature arrays small."""
     return np.concatenate([compute(slice(start, start + _ROWS)) for start in range(0, max(rows, 1), _ROWS)])
-
-
-def register_features(key: np.ndarray) -> np.ndarray:
-    return np.maximum(0, 1 - np.abs(key[:, None] / 12.5 - np.arange(8))).astype(np.float32)
 
 
 def peak_features(scene: Scene, frame: np.ndarray, key: np.ndarray) -> np.ndarray:

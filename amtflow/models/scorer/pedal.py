@@ -4,15 +4,13 @@ import numpy as np
 
 from amtflow.dsp.logistic import sigmoid
 from amtflow.dsp.network import Perceptron
+from amtflow.dsp.patches import around
 from amtflow.models.scorer.onsets import Onsets
-from amtflow.models.scorer.planes import around
 from amtflow.models.scorer.scene import Scene
 
 STEP = 4  # frames between decisions
 _AGES = ((6, 14), (14, 28), (28, 56), (56, 112))
 _OFFSETS = (-24, -16, -10, -6, -4, -2, -1, 0, 1, 2, 3, 4, 6, 10, 16)
-_DOWN, _UP = 0.5, 0.3
-_SHORTEST_PRESS = 10  # frames
 
 
 def pedal_features(scene: Scene, onsets: Onsets) -> np.ndarray:
@@ -39,11 +37,3 @@ def pedal_belief(scene: Scene, onsets: Onsets, pedal: Perceptron | None) -> np.n
         return np.zeros(len(scene), np.float32)
     belief = sigmoid(pedal(pedal_features(scene, onsets))[:, 0])
     return np.interp(np.arange(len(scene)), STEP * np.arange(len(belief)), belief).astype(np.float32)
-
-
-def pedal_presses(belief: np.ndarray) -> np.ndarray:
-    """Return a (down, up) row of frames for each press. Two thresholds keep an unsure pedal from fluttering."""
-    decided = np.r_[-1, (belief > _DOWN).astype(int) - (belief < _UP), -1]
-    down = decided[np.maximum.accumulate(np.where(decided, np.arange(len(decided)), 0))] > 0
-    presses = np.flatnonzero(np.diff(down)).reshape(-1, 2)
-    return presses[presses[:, 1] - presses[:, 0] >= _SHORTEST_PRESS]

@@ -5,8 +5,8 @@ import numpy as np
 from amtflow.core.pitch import KEYS
 from amtflow.dsp.logistic import sigmoid
 from amtflow.dsp.network import Perceptron
+from amtflow.dsp.patches import around
 from amtflow.models.scorer.onsets import PARTIAL_BINS, PARTIAL_KEYS, Onsets, register_features
-from amtflow.models.scorer.planes import around
 from amtflow.models.scorer.scene import Scene
 
 # The ages in frames between which a release is looked for: 2 apart at first, and then 8% of the age, up to 660.

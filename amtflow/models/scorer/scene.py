@@ -4,18 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from amtflow.core.pitch_spectrogram import BINS_PER_KEY, SILENCE_DB, STEPS_PER_DB, PitchSpectrogram, to_magnitude
+from amtflow.core.pitch_spectrogram import BINS_PER_KEY, STEPS_PER_DB, PitchSpectrogram, to_magnitude
 from amtflow.dsp.logistic import rectify
+from amtflow.dsp.patches import Plane, change
 from amtflow.dsp.templates import Templates
-from amtflow.models.scorer.planes import Plane, change
+from amtflow.models.notes.inputs import local_level
 
 MARGIN = 768  # frames of context on each side of a block: more than the longest note and all that it looks at
 _BLOCK = 10240
 _RISE = 2  # a rise is measured from this many frames before to as many after
-_LEVEL_REACH = 64
-_QUIETEST_PASSAGE_DB = 45  # the local level goes no lower under the loudest frame, so that pauses stay pauses
 _RANGE_DB = 60  # what lies further under the local level is not seen
 _ACTIVATION_GAIN = 8
 _PEAK_FLOOR = 0.16
@@ -69,14 +67,6 @@ def scenes(
             rectify(plane.flat)
         overall = _overall(quick.values, (here - loudest) / (20 * STEPS_PER_DB))
         yield Scene(fine, quick, held, struck, overall), rows.start, range(start, start + _BLOCK)
-
-
-def local_level(peak: np.ndarray) -> np.ndarray:
-    span = 2 * _LEVEL_REACH + 1
-    top = sliding_window_view(np.pad(peak, _LEVEL_REACH, "edge"), span).max(axis=1)
-    floor = max(int(peak.max()) - _QUIETEST_PASSAGE_DB * STEPS_PER_DB, (SILENCE_DB + 2 * _RANGE_DB) * STEPS_PER_DB)
-    padded = np.pad(np.maximum(top, floor), _LEVEL_REACH, "edge")
-    return np.convolve(padded, np.full(span, 1 / span), "valid").astype(np.float32)
 
 
 def _overall(quick: np.ndarray, loudness: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from amtflow.core.notes import Notes
 from amtflow.core.pitch import KEYS, LOWEST_KEY
 from amtflow.simulate.rooms.augment import log_uniform
 
+_HIGHEST_KEY = LOWEST_KEY + KEYS - 1
 _SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11))
 _TEXTURES = ("line", "octaves", "chords", "arpeggio", "repeats")
 
@@ -31,6 +32,25 @@ def excerpt(piece: Notes, rng: np.random.Generator, *, seconds: float, slowest: 
         pedal=pedal[pedal[:, 1] > pedal[:, 0]] if rng.random() < 0.82 else (),
     )
     return playable(_legato(notes, rng) if rng.random() < 0.15 else notes, seconds)
+
+
+def at_an_end(notes: Notes, rng: np.random.Generator) -> Notes:
+    """Move the upper notes up to the last keys, or the lower ones down to the first, where pieces seldom go."""
+    if not len(notes):
+        return notes
+    side, end = (1, _HIGHEST_KEY) if rng.random() < 0.75 else (-1, LOWEST_KEY)
+    height = side * notes.pitch
+    moved = height >= np.quantile(height, rng.uniform(0, 0.7))
+    pitch = notes.pitch + moved * (end - side * round(np.quantile(height, 0.93)))
+    return notes.changed(pitch=pitch)[(pitch >= LOWEST_KEY) & (pitch <= _HIGHEST_KEY)]
+
+
+def scattered_notes(rng: np.random.Generator, *, seconds: float) -> Notes:
+    """Strike single keys at random, as a tuner does: within the top octave, or anywhere."""
+    onset = np.cumsum(log_uniform(rng, 0.12, 0.6) * rng.lognormal(0, 0.2, round(seconds / 0.12)))
+    pitch = rng.integers(rng.choice([LOWEST_KEY, _HIGHEST_KEY - 12, _HIGHEST_KEY - 7]), _HIGHEST_KEY + 1, len(onset))
+    velocity = rng.normal(rng.uniform(45, 100), 8, len(onset)).clip(15)
+    return playable(Notes.of(onset, onset + log_uniform(rng, 0.05, 0.5), pitch, velocity=velocity), seconds)
 
 
 def keyboard_music(rng: np.random.Generator, *, seconds: float, strummed: bool = False) -> Notes:
@@ -57,9 +77,7 @@ def keyboard_music(rng: np.random.Generator, *, seconds: float, strummed: bool =
     onset, offset, pitch, velocity = np.array(rows).reshape(-1, 4).T
     bars = harmony.changes
     pedal = np.column_stack([bars[:-1] + 0.15, bars[1:] + 0.02]).clip(0, seconds) if rng.random() < 0.35 else ()
-    notes = Notes.of(
-        onset, offset, pitch.clip(LOWEST_KEY, LOWEST_KEY + KEYS - 1), velocity=velocity.clip(15), pedal=pedal
-    )
+    notes = Notes.of(onset, offset, pitch.clip(LOWEST_KEY, _HIGHEST_KEY), velocity=velocity.clip(15), pedal=pedal)
     return playable(notes, seconds)
 
 

@@ -12,7 +12,7 @@ from amtflow.simulate.instruments.banks import font_bank, recorded_bank
 from amtflow.simulate.instruments.playing import Instrument, play_gated, play_keyboard
 from amtflow.simulate.instruments.sampler import Bank, Sampler
 from amtflow.simulate.music.repertoire import Repertoire, humanised, reworked
-from amtflow.simulate.music.textures import keyboard_music, part_music
+from amtflow.simulate.music.textures import at_an_end, keyboard_music, part_music, scattered_notes
 from amtflow.simulate.rooms.augment import pick
 from amtflow.simulate.site import Site
 
@@ -64,6 +64,10 @@ class Pianists:
 
     def _music(self, rng: np.random.Generator) -> Notes:
         kind = rng.random()
+        if kind < 0.03:
+            return scattered_notes(rng, seconds=CLIP_S)
+        if kind < 0.09:
+            return at_an_end(self.performances.excerpt(rng, slowest=1.6), rng)
         if kind < 0.7:
             return reworked(self.performances.excerpt(rng, slowest=1.25), rng)
         if kind < 0.83:

@@ -23,7 +23,7 @@ _MIXES, _SUMMARY_WIDTH = 12, 64
 _RARE = -5.0  # the log-odds with which a key's outputs begin
 
 
-class Block(nn.Module):
+class BlockModule(nn.Module):
     def __init__(self, width: int, spread: int, dilation: int) -> None:
         super().__init__()
         self.dilation = dilation
@@ -51,7 +51,7 @@ class Block(nn.Module):
         import_weights(self.output.weight, block.output)
 
 
-class Summariser(nn.Module):
+class SummaryModule(nn.Module):
     def __init__(self, width: int, outputs: int, dilations: tuple[int, ...]) -> None:
         super().__init__()
         self.mixes = nn.Linear(width, _MIXES, bias=False)
@@ -71,24 +71,33 @@ class Summariser(nn.Module):
         self.network.restore(summary.network)
 
 
-class Listener(nn.Module):
+class KeyModule(nn.Module):
     def __init__(self, *, channels: int, width: int, spread: int, early: Sequence[int], late: Sequence[int]) -> None:
         super().__init__()
         self.stem = nn.Linear(3 * PLANES, channels, bias=False)
         self.gather = nn.Linear(len(_PARTIALS) * channels, width, bias=False)
         self.stem_bias = nn.Parameter(torch.zeros(channels, SEMITONES))
         self.key_bias = nn.Parameter(torch.zeros(width, KEYS))
-        self.early, self.late = ([Block(width, spread, dilation) for dilation in part] for part in (early, late))
+        self.early, self.late = ([BlockModule(width, spread, dilation) for dilation in part] for part in (early, late))
         self.blocks = nn.ModuleList([*self.early, *self.late])
-        self.context = Summariser(width, width, (1, 3, 9))
+        self.context = SummaryModule(width, width, (1, 3, 9))
         self.key_outputs = nn.Linear(width, KEY_OUTPUTS)
-        self.frame_outputs = Summariser(width, FRAME_OUTPUTS, (1, 2, 4, 8, 16))
+        self.frame_outputs = SummaryModule(width, FRAME_OUTPUTS, (1, 2, 4, 8, 16))
         with torch.no_grad():
             self.key_outputs.bias[[ONSET, DOWN, SOUNDING, END]] = _RARE
             # Half of the stem begins as changes in time, which are small beside the levels and would be found late.
             self.stem.weight[::2, PLANES : 2 * PLANES] = -self.stem.weight[::2, :PLANES]
             self.stem.weight[::2, 2 * PLANES :] = 0
             self.stem.weight[::2] *= 4
+
+    @staticmethod
+    def of(network: KeyNetwork) -> "KeyModule":
+        """Return a stored network, whatever its shape."""
+        early, late = ([block.dilation for block in blocks] for blocks in (network.early, network.late))
+        channels, width, spread = len(network.stem), len(network.gather), len(network.early[0].kernels)
+        module = KeyModule(channels=channels, width=width, spread=spread, early=early, late=late)
+        module.restore(network)
+        return module
 
     def forward(self, planes: Tensor) -> tuple[Tensor, Tensor]:
         """Map (PLANES, crops, frames, SEMITONES) to (outputs, crops, frames, KEYS) and (crops, frames, outputs)."""

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from amtflow.core.pitch import KEYS
-
 _TIME_PAD = 64
 _KEY_PAD = 48
 
@@ -48,22 +46,3 @@ def change(values: np.ndarray, reach: int) -> np.ndarray:
     result[:-reach] = values[reach:]
     result[reach:] -= values[:-reach]
     return result
-
-
-class Tally:
-    """Running totals of sparse events, with a row only for each frame that has some."""
-
-    def __init__(self, frames: int, frame: np.ndarray, key: np.ndarray, weight: np.ndarray) -> None:
-        eventful, row = np.unique(frame, return_inverse=True)
-        self.rows = np.searchsorted(eventful, np.arange(frames + 1))
-        self.sums = np.zeros((len(eventful) + 1, KEYS), np.float32)
-        self.sums[row + 1, key] = weight
-        np.cumsum(self.sums, axis=0, out=self.sums)
-
-    def row(self, frame: np.ndarray) -> np.ndarray:
-        """Return the row of `sums` that holds the totals of all frames before each of these."""
-        return self.rows.take(frame, mode="clip")
-
-    def windows(self, sums: np.ndarray, frame: np.ndarray, column: np.ndarray, edges: Offsets) -> np.ndarray:
-        """Return (places, edges − 1): a column's total between each two offsets. `sums` has this tally's rows."""
-        return np.diff(sums[self.row(frame[:, None] + np.asarray(edges)), column[:, None]], axis=1)
