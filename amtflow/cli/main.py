@@ -69,6 +69,7 @@ def _start(words: list[str]) -> tuple[ModuleType, argparse.Namespace]:
         os.environ.setdefault(variable, "1")
     gc.set_threshold(100_000)  # imports make many objects and no garbage; looking for it would slow the start
     atexit.register(gc.freeze)  # and the end
+    bytes(30_000_000)  # once glibc has freed a block this large, it reuses smaller ones and stops mapping them afresh
     # A name that the terminal cannot show, or that is not valid text at all, must not end the work.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
