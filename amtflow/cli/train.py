@@ -17,7 +17,7 @@ from amtflow.core.model import Model
 from amtflow.core.sources import IsolatedNotes, LabelledRecordings, Source
 from amtflow.io.corpora.sources import read_genres, read_source
 from amtflow.io.own_results import check_writable, result_path
-from amtflow.models.scorer.stored import NoteScorer
+from amtflow.models.notes.stored import NoteNetwork
 from amtflow.workflow import store
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.held_out import accuracy, aligned, made_up_music, split_recordings
@@ -62,19 +62,19 @@ def main(arguments: argparse.Namespace) -> int:
     with result_path(arguments.output) as temporary:
         store.save(with_history(model, base, paths[0]), temporary, settings=pipeline.config)
     print(f"Wrote {arguments.output}. Use it with --model.", flush=True)
-    if NoteScorer in pipeline.parts:
+    if NoteNetwork in pipeline.parts and NoteNetwork in model:
         _compare(pipeline, source, base, model)
     return 0
 
 
 def _compare(pipeline: Pipeline, source: Source, base: Model, model: Model) -> None:
     if isinstance(source, LabelledRecordings):
-        print(f"The sound lags its labels by {1000 * model[NoteScorer].lag_s:.0f} ms.")
+        print(f"The sound lags its labels by {1000 * model[NoteNetwork].lag_s:.0f} ms.")
         _log.info("Training once more without the end of each recording, to measure the gain")
         kept, held_out = split_recordings(aligned(pipeline, base, source))
         model, what = train_model(pipeline, kept, base), "the last fifth of each recording"
     else:
-        held_out = made_up_music(source, sustained=base[NoteScorer].pedal is None)
+        held_out = made_up_music(source, sustained=not base[NoteNetwork].pedalled)
         what = "new music made from these notes, which is easier than a performance"
     before, after = (accuracy(pipeline, each, held_out) for each in (base, model))
     print(f"Held out: {what}\n{'':18}before  after")
