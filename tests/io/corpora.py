@@ -3,6 +3,8 @@
 import json
 
 import mido
+import numpy as np
+import scipy.io
 import soundfile
 
 from amtflow.core.notes import Notes
@@ -129,12 +131,38 @@ def maestro(root):
 
 
 def onsets_and_frames(root):
-    name = "MAPS_MUS-alb_se2_ENSTDkCl"
-    sound(root / f"flac/{name}.flac")
-    table(
-        root / f"tsv/matched/{name}.tsv", "{on:f}\t{off:f}\t{key:f}\t80.000000", header="# onset,offset,note,velocity\n"
-    )
-    return {f"flac/{name}": (NOTES, "")}
+    names = {"MAPS_MUS-alb_se2_ENSTDkCl": "test", "MAPS_MUS-alb_se3_AkPnBcht": "train"}
+    for name in names:
+        sound(root / f"flac/{name}.flac")
+        form, header = "{on:f}\t{off:f}\t{key:f}\t80.000000", "# onset,offset,note,velocity\n"
+        table(root / f"tsv/matched/{name}.tsv", form, header=header)
+    return {f"flac/{name}": (NOTES, split) for name, split in names.items()}
 
 
-ALL = (musicnet, guitarset, smd, urmp, slakh, vocadito, maestro, onsets_and_frames)
+def maps(root):
+    pieces = {"AkPnBcht/MUS/MAPS_MUS-alb_se3_AkPnBcht": "train", "ENSTDkAm/MUS/MAPS_MUS-bk_xmas1_ENSTDkAm": "test"}
+    for name in (
+        *pieces,
+        "ENSTDkAm/ISOL/NO/MAPS_ISOL_NO_F_S0_M60_ENSTDkAm",
+        "ENSTDkAm/UCHO/MAPS_UCHO_C0-4-7_n1_ENSTDkAm",
+    ):
+        sound(root / f"{name}.wav")
+        midi(root / f"{name}.mid")
+    return {name: (NOTES, split) for name, split in pieces.items()}
+
+
+def bach10(root):
+    stem, parts = root / "01-Choral/01-Choral", np.empty((2, 1), object)
+    for index, (player, notes) in enumerate((("violin", UPPER), ("clarinet", LOWER))):
+        sound(stem.with_name(f"{stem.name}-{player}.wav"), notes)
+        parts[index, 0] = np.empty((len(notes), 1), object)
+        for row, note in enumerate(notes):
+            frames = np.arange(round(100 * note.onset) - 1, round(100 * note.offset) - 1)
+            parts[index, 0][row, 0] = np.array([frames, np.full(len(frames), note.pitch)], float)
+    sound(stem.with_suffix(".wav"))
+    midi(stem.with_suffix(".mid"), NOTES.moved(1))
+    scipy.io.savemat(f"{stem}-GTNotes.mat", {"GTNotes": parts})
+    return {"01-Choral/01-Choral": (NOTES, "")}
+
+
+ALL = (musicnet, guitarset, smd, urmp, slakh, vocadito, maestro, onsets_and_frames, maps, bach10)

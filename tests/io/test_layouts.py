@@ -1,6 +1,6 @@
 import csv
 import json
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -8,8 +8,10 @@ import pytest
 from amtflow.cli.main import main
 from amtflow.core.errors import InputError
 from amtflow.io.corpora.listing import read_corpus
+from amtflow.io.corpora.manifests import relative_places
 from amtflow.io.corpora.sources import read_source, training_recordings
 from amtflow.io.notes import read_notes, read_truth
+from amtflow.io.own_results import adopt
 from tests.io import corpora
 from tests.io.corpora import LOWER, NOTES, UPPER
 
@@ -40,6 +42,7 @@ def test_training_reads_each_corpus_and_only_its_train_split(write, tmp_path):
 @pytest.mark.parametrize("write", corpora.ALL)
 def test_missing_labels_are_named(write, tmp_path):
     write(tmp_path)
+    corpora.text(tmp_path / "01-Choral/01-Choral-GTF0s.mat")  # by which Bach10 is still known
     first = read_corpus(tmp_path)[0]
     for path in first.truth.parent.glob(f"{first.truth.stem[:-1]}*{first.truth.suffix}"):
         path.unlink()
@@ -67,6 +70,49 @@ def test_a_subfolder_or_a_manifest_gives_the_other_forms_of_a_performance(tmp_pa
     monkeypatch.chdir(tmp_path / "guitarset/audio_mono-pickup_mix")
     (pickup,) = read_corpus(Path())
     assert_same(read_truth(pickup.truth_files), NOTES)
+
+
+def test_mixtures_keep_their_parts_and_a_player_of_bach10_has_only_its_own(tmp_path):
+    for write in (corpora.bach10, corpora.urmp):
+        write(tmp_path / write.__name__)
+        truth = read_truth(read_corpus(tmp_path / write.__name__)[0].truth_files)
+        assert_same(truth[truth.part == 1], LOWER)
+    assert_same(read_truth(read_corpus(tmp_path / "bach10/01-Choral/01-Choral-clarinet.wav")[0].truth_files), LOWER)
+    corpora.text(tmp_path / "a.mat", "not MATLAB's")
+    with pytest.raises(InputError, match="does not hold Bach10's"):
+        read_truth([tmp_path / "a.mat"])
+
+
+@pytest.mark.parametrize("by_columns", [False, True])
+def test_maestro_is_split_by_its_json_too(by_columns, tmp_path):
+    corpora.maestro(tmp_path)
+    table = tmp_path / "maestro-v3.0.0/maestro-v3.0.0.csv"
+    rows = list(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))
+    columns = {key: {str(index): row[key] for index, row in enumerate(rows)} for key in rows[0]}
+    table.rename(listing := table.with_suffix(".json")).write_text(json.dumps(columns if by_columns else rows))
+    assert [entry.split for entry in read_corpus(tmp_path)] == [entry.split for entry in read_corpus(listing)]
+    assert [entry.split for entry in read_corpus(tmp_path)] == ["train", "test"]
+
+
+def test_a_manifest_may_span_two_drives():
+    places = [PureWindowsPath(path) for path in ("C:/music/a.wav", "D:/music/a.wav", "//server/share/a.wav")]
+    names = [place.as_posix() for place in relative_places(places, PureWindowsPath("C:/music"))]
+    assert names == ["C/music/a.wav", "D/music/a.wav", "server/share/a.wav"]
+
+
+def test_an_unedited_result_is_never_truth(tmp_path):
+    corpora.sound(tmp_path / "take.wav")
+    corpora.table(tmp_path / "take.csv", "{on},{off},{key}", header="onset,offset,pitch\n")
+    corpora.midi(tmp_path / "take.mid")
+    corpora.text(tmp_path / "take.musicxml", "<score-partwise/>")
+    for suffix in ("csv", "mid", "musicxml"):
+        adopt(tmp_path / f"take.{suffix}")
+    (entry,) = read_corpus(tmp_path)
+    assert (entry.truth, entry.score, entry.fault) == (None, None, "")
+    corpora.text(tmp_path / "list.txt", "audio,truth\ntake.wav,take.mid\n")
+    assert "unedited result" in read_corpus(tmp_path / "list.txt")[0].fault
+    corpora.midi(tmp_path / "take.mid", UPPER)
+    assert read_corpus(tmp_path)[0].truth.name == "take.mid"
 
 
 def test_the_first_release_of_slakh_is_split_by_number(tmp_path):
