@@ -9,6 +9,7 @@ LOWEST_KEY = 21
 KEYS = 88
 
 _SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
+_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 _ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "s": 1, "b": -1, "♭": -1}
 NOTE_NAME = r"([A-Ga-g])([#♯sb♭]?)(-1|\d)"
 
@@ -28,6 +29,11 @@ def name_to_midi(name: str) -> int | None:
         return None
     letter, accidental, octave = match.groups()
     return 12 * (int(octave) + 1) + _SEMITONES[letter.upper()] + _ACCIDENTALS[accidental]
+
+
+def midi_to_name(pitch: int) -> str:
+    """Return a name such as `C#4`, with sharps."""
+    return f"{_NAMES[pitch % 12]}{pitch // 12 - 1}"
 
 
 def db_to_velocity(level_db: ArrayLike) -> np.ndarray:

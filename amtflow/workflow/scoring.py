@@ -62,11 +62,11 @@ def warnings_about(truth: Side, estimate: Side, pipeline: Pipeline, *, sound_s: 
 
 def errors_of(reference: Notes, estimate: Notes, pipeline: Pipeline) -> np.ndarray:
     """Return the rows of NOTE_ERROR that go with the figures of `pipeline.evaluate`."""
-    settings, usual = pipeline.evaluate.settings, OffsetTolerance()
-    ends = OffsetTolerance(settings.get("offset_tolerance_s", usual.seconds), settings.get("offset_ratio", usual.ratio))
     if is_sustained(pipeline):
         reference, estimate = reference.sustained(), estimate.sustained()
-    return note_errors(reference, estimate, onset_tolerance_s=_onset_tolerance_s(pipeline), offsets=ends)
+    return note_errors(
+        reference, estimate, onset_tolerance_s=_onset_tolerance_s(pipeline), offsets=offset_tolerance(pipeline)
+    )
 
 
 def score_figures(reference: Path, estimate: Path | None) -> Figures:
@@ -94,6 +94,11 @@ def beat_figures(reference: Beats, score: Score, pipeline: Pipeline) -> Figures:
     if not inside.any():
         return {}
     return beat_metrics(Beats(reference.seconds[inside], reference.downbeat[inside]), score_beats(score))
+
+
+def offset_tolerance(pipeline: Pipeline) -> OffsetTolerance:
+    settings, usual = pipeline.evaluate.settings, OffsetTolerance()
+    return OffsetTolerance(settings.get("offset_tolerance_s", usual.seconds), settings.get("offset_ratio", usual.ratio))
 
 
 def _onset_tolerance_s(pipeline: Pipeline) -> float:

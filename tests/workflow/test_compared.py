@@ -5,12 +5,11 @@ import subprocess
 
 import numpy as np
 import pytest
-import scipy.stats
 
 from amtflow.core.errors import ConfigError
 from amtflow.workflow.report.conclusion import conclude
-from amtflow.workflow.report.paper import Table, write_latex
-from amtflow.workflow.report.results import paired_difference
+from amtflow.workflow.report.paper import Cell, Table
+from amtflow.workflow.report.typesetting import latex
 from amtflow.workflow.run.record import read_record
 from amtflow.workflow.run.request import make_request
 from tests.workflow.corpora import computed, make_corpus, plan_of, run, run_jobs, table
@@ -36,12 +35,13 @@ def test_a_system_is_ranked_with_its_paired_difference_in_every_table(call):
     row, gaps = rows["b_p"], np.subtract(other, own)
     assert (row["rank"], row["track.threshold"], rows[best]["onset_f1_diff"]) == ("3", "", "0")
     found = [float(row[f"onset_f1_diff{end}"]) for end in ("", "_low", "_high")]
-    assert found == pytest.approx([gaps.mean(), gaps.min(), gaps.max()])
+    assert found == pytest.approx([gaps.mean(), -1, 1])
     assert {"onset_offset_velocity_f1", "pedal_f1"} <= row.keys()
-    assert "| b_p | 57.7 | [15.4, 100.0] | −" in (output / "summary.md").read_text()
-    assert "| amtflow piano, threshold=0.4 |" in (output / "summary.md").read_text()
-    assert r"b\_p & 57.7 & {[}15.4, 100.0] & $-$" in (output / "summary.tex").read_text()
-    assert "<i>b_p</i>" in (output / "report.html").read_text()
+    paper = (output / "summary.md").read_text(encoding="utf-8")
+    assert [line.split(" | ")[0] for line in paper.splitlines()[2:5]] == ["| piano", "| b_p", ""]
+    assert r"b\_p & \textbf{100.0} & 54.2 & 57.7" in (output / "summary.tex").read_text()
+    assert r"b\_p & +" in (output / "differences.tex").read_text()
+    assert "b_p against piano" in (output / "report.html").read_text(encoding="utf-8")
 
 
 def test_only_a_changed_file_is_scored_again_and_a_missing_one_is_a_failure(call):
@@ -88,23 +88,37 @@ def test_a_wrong_comparison_is_refused(call, words, message):
     assert not output.exists()
 
 
-def test_the_difference_is_scipys_paired_bootstrap_and_sees_a_small_steady_gain():
-    random = np.random.default_rng(2)
-    first = random.uniform(0.4, 0.95, 40)
-    second = first + random.normal(0.01, 0.01, 40)
-    judge = scipy.stats.bootstrap(
-        [second, first], lambda a, b: np.mean(a - b), paired=True, method="percentile", random_state=0
-    ).confidence_interval
-    gap = paired_difference(dict(enumerate(second)) | {"unshared": 0}, dict(enumerate(first)))
-    assert gap == pytest.approx(((second - first).mean(), judge.low, judge.high, 40), abs=0.0005)
-    assert gap.low > 0
+def test_the_user_picks_the_columns_the_names_the_baseline_and_what_ranks(call):
+    corpus, output, theirs = call
+    shutil.copy(corpus / "b.csv", theirs / "b_basic_pitch.csv")
+    table_keys = ["columns=[onset_f1]", "rank_by=note_error_rate", "baseline=guo", "names={other: Theirs, onset_f1: F}"]
+    conclude(
+        run(corpus, output, "method=guo", *(f"report.{key}" for key in table_keys), compared=[f"other={theirs}"]).plan
+    )
+    lines = (output / "summary.md").read_text(encoding="utf-8").splitlines()
+    assert (lines[0], lines[2].startswith("| Theirs | **100.0**")) == ("| System | F |", True)
+    own, other = table(output / "summary.csv")
+    assert (own["rank"], own["note_error_rate_diff"]) == ("2", "0")
+    assert float(other["note_error_rate_diff"]) == pytest.approx(-float(own["note_error_rate"]))
 
 
-def test_latex_takes_any_name(tmp_path):
+@pytest.mark.parametrize(
+    ("options", "packages", "groups"), [("", "booktabs", 2), ("twocolumn", "booktabs,graphicx", 3)]
+)
+def test_latex_takes_any_name_and_fits_a_column(tmp_path, options, packages, groups):
     if not shutil.which("pdflatex") or subprocess.run(["kpsewhich", "booktabs.sty"], capture_output=True).returncode:
         pytest.skip("needs pdflatex and booktabs")
-    names = ["[a_b]", "*100% & #1 $x^2 {~} \\end <|>", "Δ −1 – †"]
-    write_latex(Table(["System", "F1"], [[name, "1"] for name in names], {(0, 1)}, " ".join(names)), tmp_path / "t.tex")
-    page = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}\end{document}"
+    names = [
+        "[a_b]",
+        "*100% & #1 $x^2 {~} \\end <|>",
+        "Δ −1 – † TABULAR",
+        "piano_fast, model=models/calibrated_on_maps.h5",
+    ]
+    cells = [Cell("100.0", "±10.0", is_best=True, differs=True)] * 5 * groups
+    wide = Table(names[:groups], ["P", "R", "F1", "+Off", "Frame"], [(name, cells) for name in names], " ".join(names))
+    (tmp_path / "t.tex").write_text(latex(wide), encoding="utf-8")
+    page = (
+        rf"\documentclass[{options}]{{article}}\usepackage{{{packages}}}\begin{{document}}\input{{t}}\end{{document}}"
+    )
     done = subprocess.run(["pdflatex", "-halt-on-error", page], cwd=tmp_path, input="", capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout
+    assert (done.returncode, "Overfull" in done.stdout) == (0, False), done.stdout

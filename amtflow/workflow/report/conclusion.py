@@ -1,12 +1,18 @@
 """The end of a run: write everything that people read, and say how it went."""
 
+from pathlib import Path
+from typing import Any
+
 import yaml
 
-from amtflow.io.atomic import atomic_path
-from amtflow.workflow.report.page import write_page
-from amtflow.workflow.report.paper import make_table, write_latex, write_markdown
-from amtflow.workflow.report.results import METRIC, Outcome, Results, gather
+from amtflow.io.own_results import remove_own, result_path
+from amtflow.workflow.report.caveats import caveats
+from amtflow.workflow.report.errors import write_errors
+from amtflow.workflow.report.page import page
+from amtflow.workflow.report.paper import main_table, table_of_differences
+from amtflow.workflow.report.results import Outcome, Results, gather
 from amtflow.workflow.report.tables import write_failures, write_scores, write_summary
+from amtflow.workflow.report.typesetting import latex, markdown
 from amtflow.workflow.run.folder import STEPS, write_json
 from amtflow.workflow.run.plan import Plan
 from amtflow.workflow.run.record import make_record
@@ -27,17 +33,21 @@ def write_reports(plan: Plan) -> Verdict:
         configuration = outcome.configuration
         folder = plan.folder.run(configuration.label)
         write_scores(results, outcome, folder / "scores.csv")
+        write_errors(plan.folder, outcome, folder / "errors.csv")
         if not configuration.compared:
-            with atomic_path(folder / "config.yaml") as temporary:
-                temporary.write_text(yaml.safe_dump(configuration.config, sort_keys=False), encoding="utf-8")
-            write_json(folder / "record.json", record | {"configurations": [configuration]}, indent=1)
-    write_json(root / "record.json", record, indent=1)
+            _write(folder / "config.yaml", yaml.safe_dump(configuration.config, sort_keys=False))
+            _write_record(folder / "record.json", record | {"configurations": [configuration]})
+    _write_record(root / "record.json", record)
     write_summary(results, root / "summary.csv")
-    table = make_table(results)
-    write_markdown(table, root / "summary.md")
-    write_latex(table, root / "summary.tex")
+    table, differences = main_table(results, intervals=results.settings.intervals), table_of_differences(results)
+    _write(root / "summary.md", "\n".join(map(markdown, filter(None, [table, differences]))))
+    _write(root / "summary.tex", latex(table))
+    if differences:
+        _write(root / "differences.tex", latex(differences))
+    else:
+        remove_own(root / "differences.tex")
     write_failures(results, root / "failures.csv")
-    write_page(results, record["versions"], root / "report.html")
+    _write(root / "report.html", page(results, record["versions"]))
     (plan.jobs / "concluded").touch()
     return _verdict(results)
 
@@ -54,13 +64,26 @@ def stopped_early(plan: Plan) -> Verdict:
     return verdict
 
 
+def _write(path: Path, text: str) -> None:
+    with result_path(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+def _write_record(path: Path, record: dict[str, Any]) -> None:
+    with result_path(path) as temporary:
+        write_json(temporary, record, indent=1)
+
+
 def _verdict(results: Results) -> Verdict:
     plan, verdict = results.plan, Verdict(int(bool(results.failures)))
     _add_work(verdict, results, [failure.error for failure in results.failures])
-    for outcome in results.ranked[:_SHOWN]:
+    for outcome in results.ranked[:_SHOWN] if not plan.choosing_split else results.systems[:_SHOWN]:
         verdict.say(f"{outcome.configuration.label}: {_figures(results, outcome)}")
-    for warning in results.warnings:
+    warnings = caveats(results)
+    for warning in warnings[:_SHOWN]:
         verdict.complain(f"Warning: {warning}")
+    if len(warnings) > _SHOWN:
+        verdict.complain(f"{len(warnings) - _SHOWN} more warnings are in each scores.csv.")
     if failed := {failure.item.name for failure in results.failures}:
         verdict.complain(
             f"{len(failed)} of {len(plan.recordings)} recordings failed: see {plan.folder.root}/failures.csv"
@@ -78,13 +101,13 @@ def _add_work(verdict: Verdict, results: Results, errors: list[str]) -> None:
 
 def _figures(results: Results, outcome: Outcome) -> str:
     figures = [
-        f"{METRIC} {estimate.mean:.3f} on {estimate.size} {split + ' ' if split else ''}recordings"
-        for split in results.plan.splits or [""]
-        if (estimate := outcome.estimates[split]).size
+        f"{results.metric} {mean.mean:.3f} on {mean.size} {split + ' ' if split else ''}recordings"
+        for split in list(filter(None, results.plan.splits)) or [""]
+        if (mean := outcome.estimates[split]).size
     ]
-    gap = outcome.differences.get(results.reporting_split)
-    if gap and gap.size > 1 and outcome is not results.ranked[0]:
-        figures.append(f"{gap.mean:+.3f} from the best ({gap.low:+.3f} to {gap.high:+.3f})")
-    return (
-        ", ".join(figures) or f"{len(outcome.rows)} transcribed, none {'counted' if results.trained_on else 'scored'}"
-    )
+    gap = results.differences(outcome, results.metric)[""]
+    if gap.size > 1 and outcome is not results.baseline:
+        other = "the best" if results.baseline is results.ranked[0] else results.name(results.baseline)
+        figures.append(f"{gap.mean:+.3f} from {other} ({gap.low:+.3f} to {gap.high:+.3f})")
+    unscored = "counted" if results.trained_on.any() else "scored"
+    return ", ".join(figures) or f"{len(outcome.rows)} transcribed, none {unscored}"

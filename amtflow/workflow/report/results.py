@@ -1,40 +1,34 @@
-"""A run's receipts gathered by configuration, with means, confidence intervals and a ranking."""
+"""A run's receipts gathered by configuration, with means, confidence intervals, a ranking and a row for each system."""
 
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from sys import intern
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from amtflow.workflow.report.figures import RANKING, figure, usual_columns
+from amtflow.workflow.report.intervals import Estimate, estimate
+from amtflow.workflow.report.settings import ReportSettings, row_names
 from amtflow.workflow.run.folder import read_json
 from amtflow.workflow.run.journal import progress_of
 from amtflow.workflow.run.plan import Configuration, Item, Plan
-from amtflow.workflow.run.receipts import NO_MUSIC
+from amtflow.workflow.run.receipts import Receipt
 
-METRIC = "onset_f1"
-# Tables have these columns even where no recording has the figure, as when the truth has no pedal.
-_STANDARD = (METRIC, "onset_precision", "onset_recall", "onset_offset_f1", "onset_offset_velocity_f1", "pedal_f1")
-_RESAMPLES = 2000
 _UNFINISHED = "its job ended before it was done. Run the same command again; the logs folder has the job's output."
 
 
-class Estimate(NamedTuple):
-    """A mean over `size` recordings, and its 95% interval. What cannot be known is NaN."""
-
-    mean: float
-    low: float
-    high: float
-    size: int
-
-
 class Row(NamedTuple):
+    """A finished recording, and its `place` in the plan. `key` is that of its evaluate step."""
+
+    place: int
     item: Item
     notes: int
     metrics: dict[str, float]
-    notes_key: str
+    key: str
     method: str
+    warnings: tuple[str, ...]
 
 
 class Failure(NamedTuple):
@@ -45,101 +39,127 @@ class Failure(NamedTuple):
     tried: bool
 
 
-@dataclass
+@dataclass(eq=False)
 class Outcome:
-    """One configuration's finished recordings.
+    """One configuration's finished recordings. `system` names its row of the table.
 
-    `estimates` are of METRIC, by split, with all recordings under "". `differences` are from the best configuration.
+    `estimates` are of the figure that ranks, by split.
     """
 
     configuration: Configuration
+    system: str
     rows: list[Row] = field(default_factory=list)
     failed: int = 0
     estimates: dict[str, Estimate] = field(default_factory=dict)
-    differences: dict[str, Estimate] = field(default_factory=dict)
-
-    def values(self, metric: str, split: str = "", *, trained_on: bool = False) -> dict[str, float]:
-        """Return the figure of each recording that counts or, instead, of each that was trained on."""
-        rows = (row for row in self.rows if row.item.trained_on == trained_on and split in ("", row.item.split))
-        return {row.item.name: row.metrics[metric] for row in rows if metric in row.metrics}
-
-    def mean(self, metric: str, split: str = "", *, trained_on: bool = False) -> float:
-        values = self.values(metric, split, trained_on=trained_on)
-        return float(np.mean([*values.values()])) if values else np.nan
 
 
 @dataclass
 class Results:
-    """`outcomes` are in the sweep's order. `computed` counts the steps that this very run had to compute."""
+    """`outcomes` are in the sweep's order. `computed` counts the steps that this very run had to compute.
+
+    The split "" is what is reported: all the test sets or, if there are none, all the recordings.
+    A recording that a model was trained on is in no split.
+    """
 
     plan: Plan
     outcomes: list[Outcome]
     failures: list[Failure] = field(default_factory=list)
-    metrics: list[str] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
     computed: Counter[str] = field(default_factory=Counter)
     training_errors: list[str] = field(default_factory=list)
 
-    @property
-    def choosing_split(self) -> str:
-        return next(iter(self.plan.splits), "")
+    @cached_property
+    def settings(self) -> ReportSettings:
+        return ReportSettings.of(self.plan.configurations)
+
+    @cached_property
+    def metrics(self) -> list[str]:
+        """The figures that any recording has."""
+        kinds = dict.fromkeys(tuple(row.metrics) for outcome in self.outcomes for row in outcome.rows)
+        return list(dict.fromkeys(name for names in kinds for name in names))
+
+    @cached_property
+    def metric(self) -> str:
+        """The figure that ranks."""
+        return self.settings.rank_by or next(filter(self.metrics.__contains__, (*RANKING, *self.metrics)), RANKING[0])
+
+    @cached_property
+    def columns(self) -> list[str]:
+        usual = [name for name in usual_columns(len(self.test_sets)) if name in self.metrics]
+        return list(dict.fromkeys(self.settings.columns or [*usual, self.metric]))
 
     @property
-    def reporting_split(self) -> str:
-        return next(reversed(self.plan.splits), "")
+    def test_sets(self) -> list[str]:
+        return self.plan.test_sets or [""]
+
+    @cached_property
+    def counted(self) -> dict[str, np.ndarray]:
+        """A mask over the plan's recordings for each split."""
+        items, plan = self.plan.recordings, self.plan
+        is_free = np.array([bool(item.truth or item.has_notation) and not item.trained_on for item in items])
+        masks = {split: is_free & [item.split == split for item in items] for split in filter(None, plan.splits)}
+        return {"": np.any([masks[split] for split in plan.test_sets], axis=0) if plan.test_sets else is_free} | masks
+
+    @cached_property
+    def trained_on(self) -> np.ndarray:
+        return np.array([item.trained_on and bool(item.truth) for item in self.plan.recordings])
 
     @property
     def own(self) -> list[Outcome]:
-        """The outcomes that are not another system's."""
+        """The outcomes that are not another program's."""
         return [outcome for outcome in self.outcomes if not outcome.configuration.compared]
 
     @cached_property
-    def trained_on(self) -> int:
-        return sum(item.trained_on for item in self.plan.recordings if item.truth)
-
-    @property
-    def warnings(self) -> list[str]:
-        said = []
-        if self.trained_on:
-            said.append(
-                f"a model was trained on {self.trained_on} of the recordings with ground truth. They are marked "
-                "trained_on in the tables, and left out of every figure"
-                + ("." if self.expected() else ", which leaves none. Give the corpus a train and a test split.")
-            )
-        if silent := {row.item.name for outcome in self.own for row in outcome.rows if row.method == NO_MUSIC}:
-            said.append(f"no music was heard in {min(silent)} ({len(silent)} in all), so it has no notes.")
-        return said
-
-    def expected(self, split: str = "") -> int:
-        """Count the recordings that a figure should cover."""
-        return self._expected[split]
-
-    @cached_property
-    def _expected(self) -> Counter[str]:
-        items = (item for item in self.plan.recordings if item.truth and not item.trained_on)
-        return Counter(split for item in items for split in {"", item.split})
-
-    def swept_values(self, key: str) -> list[Any]:
-        values = list(dict.fromkeys(outcome.configuration.swept[key] for outcome in self.own))
-        return sorted(values) if all(type(value) in (int, float) for value in values) else values
-
-    @property
     def ranked(self) -> list[Outcome]:
         """Best first. One that lost recordings comes after those that did not, as it may have lost the hard ones."""
+        sign = 1 if figure(self.metric).lower_is_better else -1
 
         def merit(outcome: Outcome) -> tuple[int, float]:
-            estimate = outcome.estimates[self.choosing_split]
-            return -estimate.size, -np.nan_to_num(estimate.mean)
+            chosen_on = outcome.estimates[self.plan.choosing_split]
+            return -chosen_on.size, sign * np.nan_to_num(chosen_on.mean)
 
         return sorted(self.outcomes, key=merit)
 
+    @cached_property
+    def systems(self) -> list[Outcome]:
+        """Each system at its best setting, best first."""
+        best: dict[str, Outcome] = {}
+        for outcome in self.ranked:
+            best.setdefault(outcome.system, outcome)
+        return list(best.values())
+
+    @cached_property
+    def baseline(self) -> Outcome:
+        named = self.settings.baseline
+        return next((o for o in self.systems if named and named in (o.system, o.configuration.system)), self.systems[0])
+
+    def name(self, outcome: Outcome) -> str:
+        return self.settings.name(outcome.system)
+
+    def values(self, outcome: Outcome, metric: str) -> np.ndarray:
+        """Return the figure of each of the plan's recordings, or NaN."""
+        values = np.full(len(self.plan.recordings), np.nan)
+        values[[row.place for row in outcome.rows]] = [row.metrics.get(metric, np.nan) for row in outcome.rows]
+        return values
+
+    def estimates(self, outcome: Outcome, metric: str) -> dict[str, Estimate]:
+        """Return the mean by split."""
+        values, kind = self.values(outcome, metric), figure(metric)
+        within = (0, 1) if kind.is_share else (0 if kind.lower_is_better else -np.inf, np.inf)
+        return {split: estimate(values[mask], within=within) for split, mask in self.counted.items()}
+
+    def differences(self, outcome: Outcome, metric: str) -> dict[str, Estimate]:
+        """Return by split the mean gain over the baseline. Pairing takes out what makes a recording hard for all."""
+        gaps = self.values(outcome, metric) - self.values(self.baseline, metric)
+        within = (-1, 1) if figure(metric).is_share else (-np.inf, np.inf)
+        return {split: estimate(gaps[mask], within=within) for split, mask in self.counted.items()}
+
 
 def gather(plan: Plan) -> Results:
-    results = Results(plan, [Outcome(configuration) for configuration in plan.configurations])
+    results = Results(plan, list(map(Outcome, plan.configurations, row_names(plan.configurations))))
     places = {}
     for place, item, progress in progress_of(plan):
         places[item.name] = place
-        has_reference = bool(item.truth or item.score)
         for outcome, (entry, state, receipt) in zip(results.outcomes, progress, strict=True):
             if state == "done" or receipt.plan == plan.id:
                 _count(results, receipt.seconds, now=receipt.plan == plan.id)
@@ -149,8 +169,7 @@ def gather(plan: Plan) -> Results:
                 results.failures.append(Failure(item, entry.label, step, error, tried=state == "failed"))
                 outcome.failed += 1
             elif item.truth or not entry.compared:
-                metrics = {intern(name): value for name, value in receipt.metrics.items()} if has_reference else {}
-                outcome.rows.append(Row(item, receipt.notes, metrics, receipt.cached.get("clean", ""), receipt.method))
+                outcome.rows.append(_row(place, item, receipt))
     for key in dict.fromkeys(entry.training for entry in plan.configurations if entry.training):
         receipt_of_model = read_json(plan.folder.training_receipt(key))
         now = receipt_of_model.get("plan") == plan.id
@@ -158,40 +177,21 @@ def gather(plan: Plan) -> Results:
         results.training_errors += [receipt_of_model["error"]] if now and receipt_of_model.get("error") else []
     results.failures.sort(key=lambda failure: places[failure.item.name])
     for outcome in results.outcomes:
-        outcome.rows.sort(key=lambda row: places[row.item.name])
-    found = dict.fromkeys(name for each in results.outcomes for row in each.rows for name in row.metrics)
-    results.metrics = [*dict.fromkeys(_STANDARD if METRIC in found else ()) | found]
-    _estimate_all(results)
+        outcome.rows.sort(key=lambda row: row.place)
+    for outcome in results.outcomes:
+        outcome.estimates = results.estimates(outcome, results.metric)
     return results
 
 
-def _estimate_all(results: Results) -> None:
-    splits = ("", *results.plan.splits)
-    for outcome in results.outcomes:
-        outcome.estimates = {split: estimate(np.array([*outcome.values(METRIC, split).values()])) for split in splits}
-    best = results.ranked[0]
-    for split in splits if len(results.outcomes) > 1 else ():
-        theirs = best.values(METRIC, split)
-        for outcome in results.outcomes:
-            outcome.differences[split] = paired_difference(outcome.values(METRIC, split), theirs)
-
-
-def paired_difference(own: dict[str, float], other: dict[str, float]) -> Estimate:
-    """Compare on each recording that both have. That takes out what makes a recording hard for every system."""
-    return estimate(np.array([value - other[name] for name, value in own.items() if name in other]))
+def _row(place: int, item: Item, receipt: Receipt) -> Row:
+    """A receipt may still hold the figures of ground truth that has since been removed."""
+    if not (item.truth or item.has_notation):
+        return Row(place, item, receipt.notes, {}, "", receipt.method, ())
+    metrics = {intern(name): value for name, value in receipt.metrics.items()}
+    return Row(place, item, receipt.notes, metrics, receipt.keys["evaluate"], receipt.method, tuple(receipt.warnings))
 
 
 def _count(results: Results, seconds: dict[str, float], *, now: bool) -> None:
     for step, spent in seconds.items():
         results.seconds[step] = results.seconds.get(step, 0) + spent
         results.computed[step] += now
-
-
-def estimate(values: np.ndarray) -> Estimate:
-    """Return the mean and its percentile bootstrap interval, which stays inside the metric's range."""
-    if len(values) < 2:
-        return Estimate(float(values[0]) if len(values) else np.nan, np.nan, np.nan, len(values))
-    random = np.random.default_rng(0)
-    batches = (random.choice(values, (100, len(values))).mean(axis=1) for _ in range(_RESAMPLES // 100))
-    low, high = np.quantile(np.concatenate(list(batches)), [0.025, 0.975])
-    return Estimate(float(values.mean()), float(low), float(high), len(values))

@@ -1,88 +1,79 @@
-"""The worst recordings as piano rolls. The template draws them as SVG, which spares a plain run loading matplotlib."""
+"""Piano rolls of rows of NOTE_ERROR, in pieces that lie side by side on a screen and under each other on paper."""
 
 import math
-from dataclasses import dataclass
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from amtflow.core.errors import AmtflowError
-from amtflow.core.notes import Notes
-from amtflow.dsp.matching import paired
-from amtflow.io.notes import read_notes
-from amtflow.workflow import store
-from amtflow.workflow.pipeline import Pipeline
-from amtflow.workflow.report.results import METRIC, Outcome, Row
-from amtflow.workflow.report.tables import note_end
-from amtflow.workflow.run.plan import Plan
-from amtflow.workflow.run.worker import reference_of
+from amtflow.core.pitch import midi_to_name
 
-_WORST = 5
 _LONGEST_S = 600
-_PIXELS_PER_S = 36
-_LEAST_WIDTH = 1080
-_HEIGHT = 260
+_PIECE_S = 30
+_WIDTH, _HEIGHT = 1040, 220  # of a piece, in pixels
 _BLACK_KEYS = (1, 3, 6, 8, 10)
 
 
-@dataclass(frozen=True)
-class Roll:
-    """Lengths are in pixels. `kinds` holds the count and the SVG path of the hits, false notes and misses."""
+class Bar(NamedTuple):
+    """A note. `kind` is its place in the roll's `counts`, and `tip` is shown when it is pointed at."""
 
-    width: int
-    height: int
-    kinds: dict[str, tuple[int, str]]
-    stripes: str
-    octaves: list[tuple[float, str]]
+    kind: int
+    x: float
+    y: float
+    width: float
+    tip: str
+
+
+class Piece(NamedTuple):
+    bars: list[Bar]
     seconds: list[tuple[float, int]]
 
 
-def worst_rolls(plan: Plan, outcome: Outcome) -> list[tuple[Row, Roll | None]]:
-    counted = outcome.values(METRIC)
-    rows = sorted((row for row in outcome.rows if row.item.name in counted), key=lambda row: row.metrics[METRIC])
-    return [(row, _roll_of(plan, outcome, row)) for row in rows[:_WORST]]
+class Roll(NamedTuple):
+    """Lengths are in pixels. `counts` has the number of notes of each kind, and `stripes` the black keys' heights."""
+
+    width: int
+    height: int
+    key_height: float
+    counts: dict[str, int]
+    stripes: list[float]
+    octaves: list[tuple[float, str]]
+    pieces: list[Piece]
 
 
-def lay_out(notes: Notes, reference: Notes, *, onset_tolerance_s: float) -> Roll:
-    found, right = paired(reference, notes, onset_tolerance_s=onset_tolerance_s)
-    pitches = np.r_[notes.pitch, reference.pitch, 55, 72]
-    keys = range(pitches.min() - 1, pitches.max() + 2)
-    end_s = min(max(notes.end_s, reference.end_s, 1), _LONGEST_S)
-    per_s, per_key = max(_PIXELS_PER_S, _LEAST_WIDTH / end_s), _HEIGHT / len(keys)
+def lay_out(kinds: dict[str, np.ndarray]) -> Roll:
+    """Draw each kind of row in turn, under its name."""
+    rows = np.concatenate(list(kinds.values()))
+    keys = range(int(rows["pitch"].min(initial=55)) - 1, int(rows["pitch"].max(initial=72)) + 2)
+    end_s = min(float(rows["offset"].max(initial=1)), _LONGEST_S)
+    piece_s, per_key = min(end_s, _PIECE_S), _HEIGHT / len(keys)
+    per_s, step = _WIDTH / piece_s, 1 if piece_s < _PIECE_S / 2 else 5
 
-    def bar(start_s: float, stop_s: float, key: int) -> str:
-        length = max(2, (stop_s - start_s) * per_s)
-        return f"M{start_s * per_s:.1f} {(keys[-1] - key) * per_key:.1f}h{length:.1f}v{per_key:.1f}h{-length:.1f}z"
+    def y(key: float) -> float:
+        return round((keys[-1] - key) * per_key, 1)
 
-    kinds = {"hits": notes[right], "false": notes[~right], "missed": reference[~found]}
+    def piece(start: float) -> Piece:
+        bars = [
+            Bar(
+                number,
+                round((onset - start) * per_s, 1),
+                y(pitch),
+                round(max(2, (offset - onset) * per_s), 1),
+                f"{midi_to_name(int(pitch))}, {onset:.2f} to {offset:.2f} s: {kind}{f' ({cause})' * bool(cause)}",
+            )
+            for number, (kind, own) in enumerate(kinds.items())
+            for onset, offset, pitch, cause in own[(own["offset"] > start) & (own["onset"] < start + piece_s)][
+                ["onset", "offset", "pitch", "cause"]
+            ].tolist()
+        ]
+        seconds = range(round(start), math.ceil(start + piece_s), step)
+        return Piece(bars, [(round((second - start) * per_s, 1), second) for second in seconds])
+
     return Roll(
-        round(end_s * per_s),
+        _WIDTH,
         _HEIGHT,
-        {
-            name: (len(some), "".join(bar(n.onset, n.offset, n.pitch) for n in some[some.onset < end_s]))
-            for name, some in kinds.items()
-        },
-        "".join(bar(0, end_s, key) for key in keys if key % 12 in _BLACK_KEYS),
-        [(round((keys[-1] - key + 0.5) * per_key, 1), f"C{key // 12 - 1}") for key in keys if key % 12 == 0],
-        [(round(second * per_s, 1), second) for second in range(0, math.ceil(end_s), 1 if end_s < 15 else 5)],
+        round(per_key, 1),
+        {kind: len(own) for kind, own in kinds.items()},
+        [y(key) for key in keys if key % 12 in _BLACK_KEYS],
+        [(y(key - 0.5), midi_to_name(key)) for key in keys if key % 12 == 0],
+        [piece(piece_s * number) for number in range(math.ceil(end_s / piece_s))],
     )
-
-
-def _roll_of(plan: Plan, outcome: Outcome, row: Row) -> Roll | None:
-    sustained = note_end(outcome) == "pedal"
-    try:
-        reference = reference_of(row.item, Pipeline.of(outcome.configuration.config))
-        notes = _notes(plan, outcome.configuration.label, row)
-    except (AmtflowError, OSError):
-        return None
-    tolerance_s = outcome.configuration.config["evaluate"].get("onset_tolerance_s", 0.05)
-    return lay_out(notes.sustained() if sustained else notes, reference, onset_tolerance_s=tolerance_s)
-
-
-def _notes(plan: Plan, label: str, row: Row) -> Notes:
-    """Read the cached notes or, if they were pruned, the written ones."""
-    try:
-        return store.load(plan.folder.cached("clean", row.notes_key), Notes)
-    except AmtflowError:
-        suffix = "csv" if "csv" in plan.formats else "mid"
-        return read_notes(Path(plan.folder.transcription(label, row.item.name, suffix)))

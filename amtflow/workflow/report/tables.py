@@ -3,78 +3,82 @@
 import csv
 import math
 from collections.abc import Iterable, Sequence
+from io import StringIO
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from amtflow.io.atomic import atomic_path
-from amtflow.workflow.report.results import METRIC, Estimate, Outcome, Results
+from amtflow.io.own_results import result_path
+from amtflow.io.tables.spreadsheet import as_text
+from amtflow.workflow.report.intervals import Estimate, estimate
+from amtflow.workflow.report.results import Outcome, Results
+from amtflow.workflow.report.settings import spell
 
-_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+_FIRST = "onset_f1"
+# Tables have these columns even where no recording has the figure, as when the truth has no pedal.
+_STANDARD = (_FIRST, "onset_precision", "onset_recall", "onset_offset_f1", "onset_offset_velocity_f1", "pedal_f1")
 
 
 def write_summary(results: Results, path: Path) -> None:
-    ranks = {outcome.configuration.label: rank for rank, outcome in enumerate(results.ranked, 1)}
-    swept, rows = results.outcomes[0].configuration.swept, []
+    """Every figure has its mean on each split. Those of the table also have intervals and paired differences."""
+    ranks = {outcome: rank for rank, outcome in enumerate(results.ranked, 1)}
+    swept = dict.fromkeys(key for outcome in results.outcomes for key in outcome.configuration.swept)
+    shown, rows = {_FIRST, results.metric, *results.columns}, []
     for outcome in results.outcomes:
         configuration = outcome.configuration
         row = {"label": configuration.label, **{key: configuration.swept.get(key, "") for key in swept}}
-        for split, estimate in outcome.estimates.items():
-            name = f"{METRIC}_{split}" if split else METRIC
-            row |= _interval(name, estimate)
-            row |= _interval(f"{name}_diff", outcome.differences[split]) if outcome.differences else {}
-        row |= {metric: outcome.mean(metric) for metric in results.metrics if metric != METRIC}
-        counts = {"recordings": len(outcome.rows), "scored": outcome.estimates[""].size, "failed": outcome.failed}
-        row |= {"rank": ranks[configuration.label] if counts["scored"] else "", **counts, "note_end": note_end(outcome)}
-        row["trained_on"] = len(outcome.values(METRIC, trained_on=True))
-        if results.trained_on:
-            row[f"{METRIC}_trained_on"] = outcome.mean(METRIC, trained_on=True)
-        rows.append(row)
-    write_csv(path, list(rows[0]), (row.values() for row in rows))
+        for metric in dict.fromkeys([*_metrics(results), *results.columns, results.metric]):
+            gaps = results.differences(outcome, metric) if metric in shown and len(ranks) > 1 else {}
+            for split, mean in results.estimates(outcome, metric).items():
+                name = f"{metric}_{split}" if split else metric
+                row |= _interval(name, mean) if metric in shown else {name: mean.mean}
+                row |= _interval(f"{name}_diff", gaps[split]) if gaps else {}
+        scored, learned = outcome.estimates[""].size, estimate(results.values(outcome, _FIRST)[results.trained_on])
+        row |= {"system": results.name(outcome), "chosen": outcome in results.systems}
+        row |= {"rank": ranks[outcome] if scored else "", "recordings": len(outcome.rows), "scored": scored}
+        row |= {"failed": outcome.failed, "note_end": _note_end(outcome), "trained_on": learned.size}
+        rows.append(row | ({f"{_FIRST}_trained_on": learned.mean} if results.trained_on.any() else {}))
+    _write_csv(path, list(rows[0]), (row.values() for row in rows))
 
 
 def write_scores(results: Results, outcome: Outcome, path: Path) -> None:
     """A recording without ground truth has no row."""
-    metrics, end = results.metrics or [METRIC], note_end(outcome)
+    metrics, end = _metrics(results), _note_end(outcome)
     chosen = ["method"] if any(row.method for row in outcome.rows) else []
     rows = []
     for row in (row for row in outcome.rows if row.metrics):
         figures = (row.metrics.get(name, math.nan) for name in metrics)
         rows.append([row.item.name, row.item.split, row.notes, *figures, end, row.item.trained_on])
-        rows[-1] += [row.method] * len(chosen)
-    write_csv(path, ["recording", "split", "notes", *metrics, "note_end", "trained_on", *chosen], rows)
+        rows[-1] += [*[row.method] * len(chosen), " ".join(row.warnings)]
+    _write_csv(path, ["recording", "split", "notes", *metrics, "note_end", "trained_on", *chosen, "warnings"], rows)
 
 
 def write_failures(results: Results, path: Path) -> None:
-    marked = ["trained_on"] if results.trained_on else []
+    marked = ["trained_on"] if results.trained_on.any() else []
     rows = ((f.item.name, f.label, f.step, f.error, *(f.item.trained_on for _ in marked)) for f in results.failures)
-    write_csv(path, ["recording", "label", "step", "error", *marked], rows)
+    _write_csv(path, ["recording", "label", "step", "error", *marked], rows)
 
 
-def note_end(outcome: Outcome) -> str:
+def csv_lines(rows: Iterable[Iterable[Any]]) -> bytes:
+    text = StringIO()
+    csv.writer(text).writerows(
+        [as_text(cell) if isinstance(cell, str) else spell(cell) for cell in row] for row in rows
+    )
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+def _metrics(results: Results) -> list[str]:
+    return list(dict.fromkeys([*(_STANDARD if _FIRST in results.metrics else [_FIRST]), *results.metrics]))
+
+
+def _note_end(outcome: Outcome) -> str:
     return str(outcome.configuration.config["evaluate"].get("note_end", ""))
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
-    with (
-        atomic_path(path) as temporary,
-        temporary.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
-    ):
-        csv.writer(file).writerows(map(_cell, row) for row in chain([header], rows))
+def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    with result_path(path) as temporary:
+        temporary.write_bytes(csv_lines(chain([header], rows)))
 
 
-def _interval(name: str, estimate: Estimate) -> dict[str, float]:
-    return {name: estimate.mean, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
-
-
-def _cell(value: Any) -> str:
-    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_MARKS) else spell(value)
-
-
-def spell(value: Any) -> str:
-    """Write a value as an override would."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.10g}"
-    return "null" if value is None else str(value).lower()
+def _interval(name: str, mean: Estimate) -> dict[str, float]:
+    return {name: mean.mean, f"{name}_low": mean.low, f"{name}_high": mean.high}
