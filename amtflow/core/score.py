@@ -269,6 +269,10 @@ class ChordSymbol(Value):
         names = [letter + "#" * alter + "b" * -alter for letter, alter in (root, *bass)]
         return "/".join([names[0] + CHORD_KINDS[self.kind][0], *names[1:]])
 
+    def moved(self, fifths: int) -> "ChordSymbol":
+        """Return it transposed by this many places on the line of fifths."""
+        return ChordSymbol(self.start, self.root + fifths, self.kind, None if self.bass is None else self.bass + fifths)
+
 
 @dataclass(frozen=True)
 class Part(Value):
@@ -332,6 +336,8 @@ class Score(Value):
     parts: tuple[Part, ...] = ()
     confidences: tuple[float, ...] = ()
     chords_suggested: bool = False  # whether the symbols harmonise a tune that was heard alone
+    transposed: int = 0  # semitones by which all of it lies above the notes that were played
+    left_out: int = 0  # how many notes were noise, or had no room in the plainer rhythms that were asked for
 
     @property
     def staff_count(self) -> int:

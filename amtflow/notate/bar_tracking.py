@@ -1,6 +1,5 @@
 """From played notes to a score, by Cogliati's steps (2018, chapter 6) with learned evidence for each decision."""
 
-from dataclasses import replace
 from typing import Annotated, Literal
 
 from amtflow.core.errors import ConfigError
@@ -33,12 +32,31 @@ def bar_tracking(
     pause_s: Positive | None = None,
     beats: File | None = None,
     ornaments: bool = True,
+    transpose: Annotated[int, Range(-48, 48)] = 0,
+    simple: bool = False,
+    lead_sheet: bool = False,
 ) -> Score:
     """Write every note into bars. Whatever setting is None is found from the notes."""
-    signature = parse_metre(metre or "")
-    hints = Hints(tempo, signature, pickup, parse_key(key or ""), shortest, hand_split, staves, dynamics, pedal)
-    hints = replace(hints, chords=chords, swing=swing, pause_s=pause_s, ornaments=ornaments)
-    return make_score(notes, fitted, replace(hints, beats=read_beats(beats) if beats else None), harmony)
+    hints = Hints(
+        tempo=tempo,
+        metre=parse_metre(metre or ""),
+        pickup=pickup,
+        key=parse_key(key or ""),
+        shortest=shortest,
+        hand_split=hand_split,
+        staves=staves,
+        dynamics=dynamics,
+        pedal=pedal,
+        chords=chords,
+        swing=swing,
+        pause_s=pause_s,
+        beats=read_beats(beats) if beats else None,
+        ornaments=ornaments,
+        transpose=transpose,
+        simple=simple,
+        lead_sheet=lead_sheet,
+    )
+    return make_score(notes, fitted, hints, harmony)
 
 
 def check(*, metre: str | None, pickup: float | None, **_: object) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from amtflow.core.beats import Beats
 from amtflow.core.score import LETTERS_BY_FIFTHS, Key, Metre
+from amtflow.core.ticks import QUARTER, SIXTEENTH
 
 TEMPO_RANGE = 10, 400  # beats a minute
 
@@ -63,3 +64,10 @@ class Hints:
     pause_s: float | None = None
     beats: Beats | None = None
     ornaments: bool = True
+    transpose: int = 0
+    simple: bool = False
+    lead_sheet: bool = False
+
+    @property
+    def shortest_ticks(self) -> int:
+        return max(4 * QUARTER // self.shortest, SIXTEENTH * self.simple)

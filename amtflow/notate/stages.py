@@ -4,45 +4,98 @@ from dataclasses import replace
 
 import numpy as np
 
+from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
 from amtflow.core.onsets import Onsets
 from amtflow.core.score import Score
+from amtflow.dsp.intonation import Intonation, is_loose_line
 from amtflow.models.chords.stored import ChordNetwork
 from amtflow.models.loading import shipped_part
 from amtflow.notate.beats.played_timing import played_timing
 from amtflow.notate.beats.swing import straightened
 from amtflow.notate.fitted import Fitted
+from amtflow.notate.grid.noise import is_transcription, without_noise
 from amtflow.notate.grid.stated_timing import stated_timing
+from amtflow.notate.grid.timeline import Timing
 from amtflow.notate.hints import Hints
-from amtflow.notate.layout.part_layout import lay_out
+from amtflow.notate.layout.hands import is_melody
+from amtflow.notate.layout.part_layout import Layout, lay_out
 from amtflow.notate.ornaments.folding import Folded, fold_ornaments
+from amtflow.notate.players import everyone
+from amtflow.notate.tonality.chord_spelling import from_one_root, with_symbols
 from amtflow.notate.tonality.chords import find_chords
-from amtflow.notate.tonality.keys import choose_keys
+from amtflow.notate.tonality.keys import choose_keys, key_name
 from amtflow.notate.tonality.spelling import spell
-from amtflow.notate.writing.assembly import assemble, silence
+from amtflow.notate.writing.assembly import Harmony, assemble, silence
+
+_SINGER = Intonation(drift_cents=7, scatter_cents=18, key_weight=1, scoop_s=0.16)
 
 
 def make_score(notes: Notes, fitted: Fitted, hints: Hints, harmony: ChordNetwork | None = None) -> Score:
-    """Beats, keys, spelling and chords are found from all the notes together, and each part is then laid out alone."""
+    """Beats, keys, spelling and chords are found from all the notes together, and each part is laid out alone."""
+    notes, shown = everyone(_as_meant(notes), lead_sheet=hints.lead_sheet)
     if not len(notes):
         return silence(notes.instrument, hints)
     folded = fold_ornaments(notes) if hints.ornaments else Folded.plain(notes)
+    folded, timing = _timed(folded, fitted, hints)
+    as_played, notes = folded.written, _transposed(folded.written, hints.transpose)
+    parts = replace(folded, written=notes).parts()
+    layouts = [lay_out(own, timing[rows], fitted, _for_part(own.written, len(parts), hints)) for rows, own in parts]
+    start, length = np.zeros((2, len(notes)), int)
+    for (rows, _), layout in zip(parts, layouts, strict=True):
+        start[rows], length[rows] = layout.start, layout.length
+
+    keys, close_keys = choose_keys(as_played, start, timing, hints.key)
+    keys = [key.transposed(hints.transpose) for key in keys]
+    fifths = from_one_root(spell(notes, start, timing.timeline, keys, length == 0), notes.pitch, start, start + length)
+    chords = []
+    if hints.chords:
+        found = find_chords(notes, start, timing.timeline, keys, (harmony or shipped_part(ChordNetwork)).network)
+        fifths, chords = with_symbols(fifths, notes.pitch, start, found)
+
+    written = [
+        (each, fifths[rows])
+        for (rows, _), each in zip(parts, layouts, strict=True)
+        if not shown or notes.part[rows[0]] < shown
+    ]
+    if not written and notes.tracks:  # a song in which nobody sings is a chord chart
+        written = [(Layout.silent(notes.tracks.instruments[0]), fifths[:0])]
+    score = assemble(layouts, written, timing, Harmony(keys, chords), notes.markers, hints)
+    return replace(
+        score,
+        alternatives=(*timing.alternatives, *(f"notate.key={key_name(key)}" for key in close_keys)),
+        chords_suggested=bool(chords) and len(parts) == 1 and is_melody(folded.notes),
+        transposed=hints.transpose,
+    )
+
+
+def _as_meant(notes: Notes) -> Notes:
+    """Name a singer's measured pitches. Those of a transcription are named already, or were corrected by its reader."""
+    return _SINGER.as_meant(notes) if is_loose_line(notes) and not is_transcription(notes) else notes
+
+
+def _timed(folded: Folded, fitted: Fitted, hints: Hints) -> tuple[Folded, Timing]:
+    """Find the bars from the main notes. A grace note shares the place of its own."""
     main = folded.notes
     onsets = Onsets.of(main)
     timing = stated_timing(main, onsets, hints) or played_timing(main, onsets, fitted, hints)
-    timing = timing[np.searchsorted(folded.main, folded.leads_to)]
-    notes, timing = straightened(folded.written, timing, hints.swing)
+    of_main = np.searchsorted(folded.main, folded.leads_to)
+    notes, timing = straightened(folded.written, timing[of_main], hints.swing)
+    folded = replace(folded, written=notes)
+    return folded, without_noise(folded.notes, timing[folded.main])[of_main]
 
-    parts, layouts, start = replace(folded, written=notes).parts(), [], np.zeros(len(notes), int)
-    for rows, own in parts:
-        # Among several parts, what is said of staves is meant for the keyboard.
-        one_staff = len(parts) > 1 and own.written.instrument and own.written.instrument.staves == 1
-        layouts.append(lay_out(own, timing[rows], fitted, replace(hints, staves=None) if one_staff else hints))
-        start[rows] = layouts[-1].start
 
-    keys, close_keys = choose_keys(notes, start, timing, hints.key)
-    fifths = spell(notes, start, timing.timeline, keys)
-    network = (harmony or shipped_part(ChordNetwork)).network
-    chords = find_chords(notes, start, timing.timeline, keys, network) if hints.chords else []
-    score = assemble(layouts, [fifths[rows] for rows, _ in parts], timing, keys, chords, hints)
-    return replace(score, alternatives=(*timing.alternatives, *close_keys))
+def _transposed(notes: Notes, semitones: int) -> Notes:
+    """Keep every note in its row. The strings that a file states hold only at its own pitch."""
+    if not semitones:
+        return notes
+    pitch = notes.pitch + semitones
+    if pitch.min() < 0 or pitch.max() > 127:
+        raise InputError(f"notate.transpose={semitones} takes notes beyond MIDI's range. Transpose by less.")
+    return replace(notes, pitch=pitch, tracks=notes.tracks and replace(notes.tracks, string=None))
+
+
+def _for_part(notes: Notes, parts: int, hints: Hints) -> Hints:
+    """Among several parts, what is said of staves is meant for the keyboard."""
+    one_staff = parts > 1 and notes.instrument and notes.instrument.staves == 1
+    return replace(hints, staves=None) if one_staff else hints

@@ -13,6 +13,8 @@ def summary(score: Score) -> list[str]:
     unsure = [str(number) for number, piece in enumerate(pieces, 1) if piece.unsure]
     if len(lines) > 1:
         lines = [f"Piece {number}: {line}" for number, line in enumerate(lines, 1)]
+    if score.left_out:
+        lines.append(f"Notes too quick or unsure for the score: {score.left_out}. MIDI and the note table keep them.")
     if unsure:
         lines.append(_UNSURE.format(f" in piece {' and '.join(unsure)}" * (len(pieces) > 1)))
     if unsure or not score.confidences:

@@ -86,11 +86,14 @@ def assert_well_formed(score, notes):
 
 
 def _check_pitches(score, notes):
-    """Every note has a head, unless a sign stands for it. A tremolo is written again where a tie would be."""
+    """Every note has a head, unless a sign stands for it or it is counted as left out.
+
+    A tremolo is written again where a tie would be.
+    """
     heads = Counter(note.head.pitch for note in score.notes())
     if heads != Counter(notes.pitch.tolist()):
         wanted = Counter(fold_ornaments(notes).written.pitch.tolist())
-        assert not wanted - heads
+        assert (wanted - heads).total() <= score.left_out
         assert set(heads - wanted) <= {
             head.pitch for *_, chord in score.chords() if chord.tremolo for head in chord.heads
         }

@@ -31,6 +31,7 @@ HINTS = st.builds(
     hand_split=st.none() | st.integers(0, 127),
     staves=st.sampled_from([None, 1, 2]),
     chords=st.booleans(),
+    simple=st.booleans(),
 )
 INSTRUMENTS = [None, None, Instrument(transposition=9), Instrument(staves=1, strings=(40, 45, 50, 55, 59, 64))]
 EXAMPLES = settings(max_examples=120, deadline=None, derandomize=True, database=None)
@@ -43,7 +44,14 @@ def random_notes(seed, steps_s):
     duration = rng.choice([0.001, 0.05, 0.125, 1 / 6, 0.3, 0.5, 1.1, 9], count)
     pitch = rng.integers(*[(0, 128), (59, 62), (40, 80)][rng.integers(3)], count)
     pedal = np.sort(rng.uniform(0, onset[-1] + 3, 2 * rng.integers(5)))
-    notes = Notes.of(onset, onset + duration, pitch, velocity=rng.integers(1, 128, count), pedal=pedal)
+    notes = Notes.of(
+        onset,
+        onset + duration,
+        pitch,
+        velocity=rng.integers(1, 128, count),
+        confidence=rng.random(count) ** rng.integers(2),
+        pedal=pedal,
+    )
     return replace(notes, instrument=INSTRUMENTS[rng.integers(len(INSTRUMENTS))])
 
 
@@ -60,6 +68,7 @@ def test_any_playing(seed, hints):
     score = make_score(notes, load_fitted(), hints)
     assert_well_formed(score, notes)
     assert_valid_musicxml(score)
+    assert not score.left_out or hints.simple or hints.shortest <= 16 or notes.confidence.min() < 1
 
 
 @EXAMPLES

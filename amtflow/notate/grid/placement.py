@@ -1,10 +1,15 @@
 """Settling where each note starts, which notes are grace notes, and how long the others are."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from amtflow.core.notes import Notes
+from amtflow.core.ticks import SIXTEENTH
+from amtflow.notate.grid.noise import SURE, is_transcription
 from amtflow.notate.grid.quantise import quantise
 from amtflow.notate.grid.timeline import Timing
+from amtflow.notate.hints import Hints
 from amtflow.notate.layout.voices import Stem
 from amtflow.notate.ornaments.folding import Folded
 from amtflow.notate.values.lengths import Placed
@@ -13,7 +18,15 @@ _MOST_GRACES = 3  # a longer ornament is written out
 _GRACE_S, _GRACE_SEMITONES = (0.012, 0.22), 12  # how near a grace note is to the note that it leads to
 _SEMITONES_PER_S = 60  # in choosing that note, a whole tone away is as far as 33 ms later
 _ORNAMENT_THRESHOLDS = 0.2, 0.55  # on that probability: for a note that the beat search passed over too, and any other
+_RUBATO = 1.1  # a note that comes within this many times its step has not been waited for
+_TOGETHER = 0.5  # the share of the shorter of two notes beyond which their overlap is more than legato
 _LEAST_TICKS = 0.1  # which keeps the logarithm of a length finite
+
+
+class Places(NamedTuple):
+    start: np.ndarray  # each note's whole tick
+    grace: np.ndarray  # whether it is a grace note to the chord that its staff has there
+    left_out: np.ndarray  # whether it is noise, or the plainer rhythm that was asked for has no room for it
 
 
 def place(
@@ -21,20 +34,19 @@ def place(
     staff: np.ndarray,
     ornament: np.ndarray,
     timing: Timing,
-    shortest: int,
+    hints: Hints,
     fixed: np.ndarray,
     *,
     one_line: bool,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return each note's whole tick, and whether it is a grace note to the chord that its staff has there.
+) -> Places:
+    """`ornament` is the probability that a score would not give the note a length of its own.
 
-    `ornament` is the probability that a score would not give the note a length of its own.
     `fixed` is the tick of each note that a tuplet has already placed, and -1 for the others.
     """
-    notes, start, grace = folded.written, fixed.copy(), np.zeros(len(fixed), bool)
+    notes, start, (grace, crowded) = folded.written, fixed.copy(), np.zeros((2, len(fixed)), bool)
+    coarse = hints.shortest_ticks >= SIXTEENTH
     ornamental = (ornament > np.where(timing.loose, *_ORNAMENT_THRESHOLDS)) & (not timing.stated)
-    ornamental[folded.leads_to[folded.leads_to != np.arange(len(notes))]] = False
-    ornamental &= np.equal(folded.signs, None)
+    ornamental &= np.equal(folded.signs, None) & (np.bincount(folded.leads_to, minlength=len(notes)) == 1)
     if one_line:  # a tune's short notes are its rhythm, unless the beat search found no place for them
         ornamental &= timing.loose
     for index in np.unique(staff):
@@ -43,13 +55,34 @@ def place(
         grace[rows] = leads_to != np.arange(len(rows))
         main = rows[~grace[rows]]
         free = main[fixed[main] < 0]
-        start[free] = quantise(timing.start[free], timing.doubt[free], timing.timeline, shortest)
+        start[free] = quantise(
+            timing.start[free], timing.doubt[free], timing.timeline, hints.shortest_ticks, triplets=not hints.simple
+        )
         start[rows] = start[rows[leads_to]]
-        # A chord cannot hold a pitch twice, nor a melody two notes at once: the earlier ones lead up to the last.
-        slot = start[main] * 128 + (0 if one_line else notes.pitch[main])
-        grace[main] = True
-        grace[main[::-1][np.unique(slot[::-1], return_index=True)[1]]] = False
-    return start, grace
+        distance = np.abs(timing.start[main] - start[main]) if coarse else np.zeros(len(main))
+        crowded[main] = _crowded(notes[main], start[main], distance, in_turn=one_line or coarse)
+    left_out = crowded & (coarse or is_transcription(notes))
+    left_out |= grace & (hints.simple | (notes.confidence < SURE))
+    return Places(start, (grace | crowded) & ~left_out, left_out)
+
+
+def _crowded(notes: Notes, start: np.ndarray, distance: np.ndarray, *, in_turn: bool) -> np.ndarray:
+    """Return which notes must give way at their tick, to the one whose `distance` from it is least, or else the last.
+
+    A chord cannot hold a pitch twice. With `in_turn`, nor can it hold notes that were played one after the other.
+    """
+    order = np.lexsort((-np.arange(len(notes)), distance, start))
+    _, first, tick = np.unique(start[order], return_index=True, return_inverse=True)
+    kept = np.ones(len(notes), bool)
+    if in_turn:
+        best = order[first][tick]
+        overlap = np.minimum(notes.offset[order], notes.offset[best]) - np.maximum(
+            notes.onset[order], notes.onset[best]
+        )
+        kept = overlap > _TOGETHER * np.minimum(notes.duration[order], notes.duration[best])
+    rows, crowded = order[kept], np.ones(len(notes), bool)
+    crowded[rows[np.unique(start[rows] * 128 + notes.pitch[rows], return_index=True)[1]]] = False
+    return crowded
 
 
 def _leads_to(notes: Notes, ornamental: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -74,7 +107,7 @@ def in_context(notes: Notes, start: np.ndarray, staff: np.ndarray, timing: Timin
     def ticks_held(each: Notes) -> np.ndarray:
         if timing.stated:
             return np.maximum(timeline.ticks_at(each.offset) - timeline.ticks_at(each.onset), _LEAST_TICKS)
-        return each.duration / tick_s
+        return np.maximum(_without_waits(each, start, tick_s), _LEAST_TICKS)
 
     return Placed(
         start=start,
@@ -88,6 +121,18 @@ def in_context(notes: Notes, start: np.ndarray, staff: np.ndarray, timing: Timin
         compound=np.array([metre.compound for metre in timeline.metres])[bar],
         tick_s=tick_s,
     )
+
+
+def _without_waits(notes: Notes, start: np.ndarray, tick_s: np.ndarray) -> np.ndarray:
+    """Return how many ticks each note lasts, on a clock that stops when the next note is due until that is played."""
+    ticks, first, onset = np.unique(start, return_index=True, return_inverse=True)
+    seconds = np.maximum.accumulate(notes.onset[first])
+    due = seconds[:-1] + _RUBATO * np.diff(ticks) * tick_s[first[:-1]]
+    waits = np.maximum(seconds[1:] - due, 0)
+    before = np.r_[0, np.cumsum(waits)]
+    knots, waited = np.c_[seconds, np.r_[seconds[1:] - waits, seconds[-1]]].ravel(), np.repeat(before, 2)
+    lost_s = np.maximum(np.interp(notes.offset, knots, waited) - before[onset], 0)
+    return (notes.duration - lost_s) / tick_s
 
 
 def attach_graces(voices: list[list[Stem]], graces: np.ndarray, start: np.ndarray, pitch: list[int]) -> None:

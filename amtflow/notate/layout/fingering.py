@@ -20,10 +20,12 @@ _SHIFT_COST = 2.0  # for moving at all
 _STRETCH_COST = 2.0  # for the widest span
 _HEIGHT_COST = 0.12  # for each onset and fret from the nut: enough to come back down for a phrase, but not for a note
 _HIGH_FRET, _HIGH_COST = 12, 0.5  # for each fret beyond the body of an acoustic guitar
+_SKIP_COSTS = 1.0, 6.0  # for any unused string between two notes, and within a fuller chord
 _GAP_COST = 0.7  # for each unused string within a chord of four or more, which a strum would have to miss
 _CUT_COST = 4.0  # for taking the string or the finger of a note that should ring on
 _LEFT_OUT_COST, _OUTER_NOTE = 30.0, 1.5  # for a note that gets no string, and the factor for the tune or the bass
 _SHAPES, _BEAM = 12, 16  # kept for each chord, and after each onset
+_BANJO_STRINGS = 5  # whose first and highest is short, and played open
 _MOST_NOTES = 8  # of one onset that are searched; no instrument here has more strings to put them on
 
 
@@ -107,7 +109,8 @@ def _ways(
         clear = (
             string != used and (min(fret, other) <= 0 or abs(fret - other) <= _WIDEST_SPAN) for used, other in placed
         )
-        if 0 <= fret <= _FRETS and all(clear):
+        drone = len(tuning) == _BANJO_STRINGS and not string and open_pitch == max(tuning)
+        if 0 <= fret <= (0 if drone else _FRETS) and all(clear):
             yield from _ways(pitches, tuning, (*placed, (string, fret)), spare)
     if spare:
         yield from _ways(pitches, tuning, (*placed, (-1, -1)), spare - 1)
@@ -117,8 +120,9 @@ def _judged(way: tuple[tuple[int, int], ...]) -> _Shape | None:
     """Return None if the way needs more fingers than there are."""
     strings, frets = zip(*way, strict=True)
     cost = sum(_LEFT_OUT_COST * (_OUTER_NOTE if n in (0, len(way) - 1) else 1) for n, s in enumerate(strings) if s < 0)
-    if len(used := [string for string in strings if string >= 0]) >= 4:
-        cost += _GAP_COST * (max(used) - min(used) + 1 - len(used))
+    used = [string for string in strings if string >= 0]
+    if used and (gaps := max(used) - min(used) + 1 - len(used)):
+        cost += _SKIP_COSTS[len(used) > 2] + _GAP_COST * gaps * (len(used) >= 4)
     if not (stopped := [fret for fret in frets if fret > 0]):
         return _Shape(cost, strings, frets, 1, _FRETS)
     low, high = min(stopped), max(stopped)

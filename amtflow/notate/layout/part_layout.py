@@ -1,21 +1,32 @@
 """Laying one player's notes out on staves and in voices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from amtflow.core.instrument import Instrument
 from amtflow.core.notes import Notes
 from amtflow.core.onsets import Onsets
-from amtflow.core.ticks import QUARTER
+from amtflow.core.ticks import QUARTER, SIXTEENTH
 from amtflow.core.tracks import EITHER_HAND, LEFT_HAND
 from amtflow.notate.fitted import Fitted
+from amtflow.notate.grid.noise import SURE
 from amtflow.notate.grid.placement import attach_graces, in_context, place
 from amtflow.notate.grid.timeline import Timing
 from amtflow.notate.grid.tuplets import EXACT_TICKS, Division, find_divisions
 from amtflow.notate.hints import Hints
-from amtflow.notate.layout.hands import is_melody, judge_notes
-from amtflow.notate.layout.voices import Stem, end_by, end_in_divisions, gather, into_voices, tidy_ends
-from amtflow.notate.ornaments.folding import Folded
+from amtflow.notate.layout.hands import fits_one_staff, is_melody, judge_notes
+from amtflow.notate.layout.reach import too_wide, within_reach
+from amtflow.notate.layout.voices import (
+    Stem,
+    end_by,
+    end_in_divisions,
+    fill_short_rests,
+    gather,
+    into_voices,
+    tidy_ends,
+)
+from amtflow.notate.ornaments.folding import Folded, Sign
 from amtflow.notate.values.lengths import Placed, likely_lengths, stated_lengths
 from amtflow.notate.values.overlaps import without_spurious_overlaps
 
@@ -35,52 +46,70 @@ class Layout:
     signs: np.ndarray  # of Sign or None
     staves: list[list[list[Stem]]]  # by staff and voice
     divisions: list[Division]
+    left_out: int = 0  # of its notes, which have no stem
+
+    @staticmethod
+    def silent(instrument: Instrument) -> "Layout":
+        none = np.zeros(0, int)
+        return Layout(replace(Notes.of(), instrument=instrument), none, none, none > 0, np.full(0, None), [[[]]], [])
 
 
 def lay_out(folded: Folded, timing: Timing, fitted: Fitted, hints: Hints) -> Layout:
-    notes, timeline, shortest = folded.written, timing.timeline, 4 * QUARTER // hints.shortest
-    melody = is_melody(folded.notes)
+    notes, timeline = folded.written, timing.timeline
     lower, ornament = judge_notes(notes, Onsets.of(notes), fitted.hands)
-    staff_count, staff = _staves(notes, lower, melody, hints)
-    staff = staff[folded.leads_to]
-    one_line = melody and staff_count == 1
+    staff_count, staff = _staves(folded, lower, hints)
+    one_line = staff_count == 1 and is_melody(folded.notes)
     divisions, fixed = list[Division](), np.full(len(notes), -1)
-    if timing.stated and timing.doubt.max() <= EXACT_TICKS:
-        divisions, fixed = find_divisions(timing.start, timeline, shortest)
-    start, grace = place(folded, staff, ornament, timing, shortest, fixed, one_line=one_line)
+    if timing.stated and timing.doubt.max() <= EXACT_TICKS and not hints.simple:
+        divisions, fixed = find_divisions(timing.start, timeline, hints.shortest_ticks)
+    start, grace, left_out = place(folded, staff, ornament, timing, hints, fixed, one_line=one_line)
 
-    main, pitch = np.flatnonzero(~grace), notes.pitch.tolist()
+    main, pitch = np.flatnonzero(~grace & ~left_out), notes.pitch.tolist()
     placed = in_context(without_spurious_overlaps(notes)[main], start[main], staff[main], timing)
-    lengths, beliefs = stated_lengths(placed) if timing.stated else likely_lengths(placed, fitted.lengths)
+    lengths, log_probs = (
+        stated_lengths(placed) if timing.stated else likely_lengths(placed, fitted.lengths, notes.confidence[main])
+    )
     lengths = _in_divisions(lengths, placed, fixed[main] >= 0, divisions)
     openings = timeline.bars[[section.bar for section in timing.sections]].tolist()
     staves, length = [], np.zeros(len(notes), int)
     for index in range(staff_count):
         own = placed.staff == index
-        stems = gather(main[own], start, notes.pitch, lengths[own], beliefs[own])
-        staves.append(voices := into_voices(stems, pitch, single=one_line))
+        stems = gather(main[own], start, notes.pitch, lengths[own], log_probs[own])
+        staves.append(voices := into_voices(stems, pitch, single=one_line or hints.simple))
         attach_graces(voices, np.flatnonzero(grace & (staff == index)), start, pitch)
-        for voice in voices:
+        for number, voice in enumerate(voices, 1):
             in_divisions = end_in_divisions(voice, divisions)
-            tidy_ends(voice, timeline, shortest, keep=in_divisions)
+            tidy_ends(voice, timeline, hints.shortest_ticks, keep=in_divisions)
+            if hints.simple or (number > 1 and not timing.stated):
+                fill_short_rests(voice, timeline)
             end_by(voice, openings)
             for stem in voice:
                 length[stem.notes] = stem.end - stem.start
-    staccato, written = np.zeros(len(notes), bool), length[main]
+
+    staccato, signs, written = np.zeros(len(notes), bool), folded.signs.copy(), length[main]
     cut_short = (placed.pedalled < _STACCATO_FILL * written) & (written * placed.tick_s > _STACCATO_S)
-    staccato[main] = cut_short & (written <= QUARTER)
-    return Layout(notes, start, length, staccato, folded.signs, staves, divisions)
+    staccato[main] = cut_short & (written <= QUARTER) & (notes.confidence[main] >= SURE)
+    staccato &= (
+        hints.shortest_ticks <= SIXTEENTH
+    )  # on a coarser grid, quick notes are written longer than they were meant
+    if staff_count == 2:
+        for row in main[too_wide(placed.pitch, placed.start, placed.staff)]:
+            signs[row] = signs[row] or Sign("roll")
+    return Layout(notes, start, length, staccato, signs, staves, divisions, int(left_out.sum()))
 
 
-def _staves(notes: Notes, lower: np.ndarray, melody: bool, hints: Hints) -> tuple[int, np.ndarray]:
+def _staves(folded: Folded, lower: np.ndarray, hints: Hints) -> tuple[int, np.ndarray]:
     """Return the number of staves, and each note's. Hints outrank the file's hands, and those outrank `lower`."""
+    notes = folded.written
     usual = notes.instrument.staves if notes.instrument else None
     if hints.hand_split is not None:
         lower, usual = notes.pitch < hints.hand_split, usual or 2
     elif notes.tracks and (notes.tracks.hand != EITHER_HAND).all():
         lower, usual = notes.tracks.hand == LEFT_HAND, usual or 2
-    count = hints.staves or usual or (1 if melody else 2)
-    return count, (count - 1) * lower
+    else:
+        lower = within_reach(notes, lower)
+    count = hints.staves or usual or (1 if fits_one_staff(folded.notes) else 2)
+    return count, (count - 1) * lower[folded.leads_to]
 
 
 def _in_divisions(lengths: np.ndarray, notes: Placed, inside: np.ndarray, divisions: list[Division]) -> np.ndarray:

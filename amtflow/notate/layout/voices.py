@@ -28,17 +28,17 @@ class Stem:
 
 
 def gather(
-    rows: np.ndarray, start: np.ndarray, pitch: np.ndarray, lengths: np.ndarray, beliefs: np.ndarray
+    rows: np.ndarray, start: np.ndarray, pitch: np.ndarray, lengths: np.ndarray, log_probs: np.ndarray
 ) -> list[Stem]:
     """Return one or two stems for each start. `lengths` and their log probabilities have a row for each of `rows`."""
-    favourite = lengths[np.arange(len(rows)), beliefs.argmax(axis=1)].tolist()
+    favourite = lengths[np.arange(len(rows)), log_probs.argmax(axis=1)].tolist()
     stems = []
     for tick, group in groupby(np.lexsort((pitch[rows], start[rows])).tolist(), key=start[rows].tolist().__getitem__):
         members = list(group)
         chosen = [favourite[member] for member in members]
         if len(options := sorted(set(chosen))[:_MOST_LENGTHS]) > 1:
             table = np.array(
-                [np.where(lengths[members] == n, beliefs[members], _UNLISTED).max(axis=1) for n in options]
+                [np.where(lengths[members] == n, log_probs[members], _UNLISTED).max(axis=1) for n in options]
             )
             chosen = [options[index] for index in _share_stems(table)]
         for length, same in groupby(zip(chosen, rows[members].tolist(), strict=True), key=lambda pair: pair[0]):
@@ -135,3 +135,12 @@ def tidy_ends(voice: list[Stem], timeline: Timeline, shortest: int, *, keep: set
                 unit = gcd(unit, finest) if unit % finest == 0 or finest <= SIXTEENTH else unit
             stem.end += (beats[beat] - stem.end) % unit
         stem.end = min(stem.end, following.start)
+
+
+def fill_short_rests(voice: list[Stem], timeline: Timeline) -> None:
+    """Let each note last to the end of its beat, and on to a note that comes within the next half beat."""
+    beats = timeline.beats.tolist()
+    for stem, following in pairwise([*voice, Stem(beats[-1], beats[-1], [])]):
+        beat = min(bisect_left(beats, stem.end), len(beats) - 1)
+        soon = following.start - beats[beat] < (beats[beat] - beats[beat - 1]) / 2
+        stem.end = following.start if soon else beats[beat]

@@ -23,11 +23,12 @@ _ROOT_BELOW_KEY, _CHORD_ABOVE_ROOT = (
 )  # roots lie on the flat side of a key, and a chord on the sharp side of its root
 _CHORD_WEIGHT = 0.25  # of the distance from the chord, against that from the key
 _LEADING_BONUS = 4.0  # for being a letter away from the note, a semitone off, that follows
+_GRACE_BONUS = 9.0  # the same for a grace note, which is hardly ever on its main note's line
 _SIGNATURE_BONUS = 2.0  # for needing no accidental
 _SINGLE_SIGNS, _DOUBLE_SIGN_COST = (-8, 12), 1.5  # from F flat to B sharp, and the cost of going beyond
 
 
-def spell(notes: Notes, start: np.ndarray, timeline: Timeline, keys: list[Key]) -> np.ndarray:
+def spell(notes: Notes, start: np.ndarray, timeline: Timeline, keys: list[Key], grace: np.ndarray) -> np.ndarray:
     """Return each note's place on the line of fifths."""
     pitch, beat, bar = notes.pitch, timeline.beat_of(start), timeline.bar_of(timeline.beats[:-1])
     signature = np.array([key.fifths for key in keys])[bar]
@@ -42,16 +43,19 @@ def spell(notes: Notes, start: np.ndarray, timeline: Timeline, keys: list[Key]) 
     options = nearest(pitch, centre)[:, None] + np.array([0, -12, 12])
     cost = np.abs(options - centre[:, None]) + _CHORD_WEIGHT * np.abs(options - root[:, None] - _CHORD_ABOVE_ROOT)
     for semitone in (1, -1):
-        resolves = _followed_by(pitch, start, semitone)[:, None]
-        cost -= _LEADING_BONUS * (resolves & (options == nearest(pitch + semitone, centre)[:, None] + 5 * semitone))
+        resolves = _followed_by(pitch, start, grace, semitone)[:, None]
+        cost -= np.where(grace, _GRACE_BONUS, _LEADING_BONUS)[:, None] * (
+            resolves & (options == nearest(pitch + semitone, centre)[:, None] + 5 * semitone)
+        )
     cost += _DOUBLE_SIGN_COST * (options != options.clip(*_SINGLE_SIGNS))
     cost -= _SIGNATURE_BONUS * (np.abs(options - signature[beat, None] - 2) <= 3)
     cost[options != options.clip(*SPELLABLE)] = np.inf
     return options[np.arange(len(pitch)), cost.argmin(axis=1)]
 
 
-def _followed_by(pitch: np.ndarray, start: np.ndarray, interval: int) -> np.ndarray:
-    """Whether the pitch this far away is struck at one of the next two onsets."""
+def _followed_by(pitch: np.ndarray, start: np.ndarray, grace: np.ndarray, interval: int) -> np.ndarray:
+    """Whether the pitch this far away is struck at one of the next two onsets, or is a grace note's main note."""
     onset = np.unique(start, return_inverse=True)[1]
     struck = onset * 256 + pitch
-    return np.isin(struck + 256 + interval, struck) | np.isin(struck + 512 + interval, struck)
+    at_once, *later = (np.isin(struck + 256 * ahead + interval, struck[~grace]) for ahead in range(3))
+    return np.where(grace, at_once, np.any(later, axis=0))

@@ -14,6 +14,7 @@ from amtflow.dsp.sequences import shifted
 
 _LATER_ONSETS = 8
 _SECOND_VOICE_COST = 0.7  # in log probability, for holding a note past the next onset of its staff
+_UNSURE_COST = 6.0  # more for that, in a note of no confidence
 _CUTTING_COST = 4.0  # times the log of how much longer a note was held than its length and two more bars
 _CHUNK = 4096  # notes scored at a time
 
@@ -97,14 +98,15 @@ def _on_staff(notes: Placed, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return lengths, np.clip(features, -4, 4)
 
 
-def likely_lengths(notes: Placed, network: DilatedNetwork) -> tuple[np.ndarray, np.ndarray]:
-    """Return each note's candidate lengths, and their log probabilities."""
+def likely_lengths(notes: Placed, network: DilatedNetwork, confidence: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each note's candidate lengths, and their log probabilities. An unsure note has little say."""
     lengths, features = candidate_lengths(notes)
     chunks = (features[at : at + _CHUNK] for at in range(0, len(features), _CHUNK))
     logits = np.concatenate([network.logits(chunk)[..., 0] for chunk in chunks])
     # A note that was held far longer than any in the training data must not be cut to a plain value.
     logits -= _CUTTING_COST * np.maximum(np.log(notes.played[:, None] / (lengths + 2 * notes.bar[:, None])), 0)
-    logits -= _SECOND_VOICE_COST * (lengths > _gaps(notes)[:, None])
+    logits -= (_SECOND_VOICE_COST + _UNSURE_COST * (1 - confidence[:, None])) * (lengths > _gaps(notes)[:, None])
+    logits *= confidence[:, None].clip(0.1) ** 2
     return lengths, log_softmax(np.where(lengths > 0, logits, -np.inf))
 
 

@@ -28,7 +28,14 @@ class Heads:
         self.strings = [0] * len(notes)
         if instrument and instrument.strings:
             stems = [stem for voices in layout.staves for voice in voices for stem in voice]
-            self.strings = choose_strings(stems, self.pitch, instrument.strings)
+            tuning = tuple(pitch + instrument.capo for pitch in instrument.strings)
+            self.strings = choose_strings(stems, self.pitch, tuning)
+            if notes.tracks and notes.tracks.string is not None:
+                stated = notes.tracks.string
+                playable = (
+                    (stated > 0) & (stated <= len(tuning)) & (notes.pitch >= np.take(tuning, -stated, mode="wrap"))
+                )
+                self.strings = np.where(playable, stated, self.strings).tolist()
 
     def spelling(self, note: int) -> Spelling:
         return _spelling(self.pitch[note], self.fifths[note])
