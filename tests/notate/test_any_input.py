@@ -76,7 +76,8 @@ def test_any_playing(seed, hints):
 def test_any_sequence(seed, hints, metres):
     notes = random_notes(seed, [0, 0, *[0.5] * 6, 1 / 6, 1 / 12, 1 / 16, 1 / 8, 1 / 4, 1 / 3, 0.021, 2])
     grid = Grid(np.array([0, 2000.0]), np.array([0, 1000.0]), tuple(sorted(metres.items())), ((0, Key(2)), (5, Key())))
-    score = make_score(replace(notes, grid=grid), load_fitted(), replace(hints, tempo=None))
+    notes = replace(notes, grid=grid)
+    score = make_score(notes, load_fitted(), replace(hints, tempo=None))
     assert_well_formed(score, notes)
     assert_valid_musicxml(score)
 

@@ -58,6 +58,9 @@ def place(
         start[free] = quantise(
             timing.start[free], timing.doubt[free], timing.timeline, hints.shortest_ticks, triplets=not hints.simple
         )
+        late = start[main] > timing.timeline.ticks_at(notes.offset[main]).max() - 1
+        if coarse and not late.all():  # the last notes are not put off until all is over
+            start[main[late]] = start[main[~late]].max()
         start[rows] = start[rows[leads_to]]
         distance = np.abs(timing.start[main] - start[main]) if coarse else np.zeros(len(main))
         crowded[main] = _crowded(notes[main], start[main], distance, in_turn=one_line or coarse)

@@ -13,7 +13,9 @@ _SURE_TICKS = 2  # a note with no more doubt than this keeps a whole tick that i
 _Point = tuple[float, float]  # a tick, and how far it may be off
 
 
-def quantise(start: np.ndarray, doubt: np.ndarray, timeline: Timeline, shortest: int, *, triplets: bool) -> np.ndarray:
+def quantise(
+    start: np.ndarray, doubt: np.ndarray, timeline: Timeline, shortest: int, *, triplets: bool = True
+) -> np.ndarray:
     """Return whole ticks for the notes of one staff. No value is less than `shortest` ticks.
 
     A coarser grid brings no new triplets: they are only for notes that lie off the plain places.
