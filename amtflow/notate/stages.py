@@ -7,7 +7,7 @@ import numpy as np
 from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
 from amtflow.core.onsets import Onsets
-from amtflow.core.score import Score
+from amtflow.core.score import ChordSymbol, Score
 from amtflow.dsp.intonation import Intonation, is_loose_line
 from amtflow.models.chords.stored import ChordNetwork
 from amtflow.models.loading import shipped_part
@@ -48,7 +48,7 @@ def make_score(notes: Notes, fitted: Fitted, hints: Hints, harmony: ChordNetwork
     keys, close_keys = choose_keys(as_played, start, timing, hints.key)
     keys = [key.transposed(hints.transpose) for key in keys]
     fifths = from_one_root(spell(notes, start, timing.timeline, keys, length == 0), notes.pitch, start, start + length)
-    chords = []
+    chords: list[tuple[int, ChordSymbol]] = []
     if hints.chords:
         found = find_chords(notes, start, timing.timeline, keys, (harmony or shipped_part(ChordNetwork)).network)
         fifths, chords = with_symbols(fifths, notes.pitch, start, found)

@@ -46,7 +46,7 @@ def place(
     notes, start, (grace, crowded) = folded.written, fixed.copy(), np.zeros((2, len(fixed)), bool)
     coarse = hints.shortest_ticks >= SIXTEENTH
     ornamental = (ornament > np.where(timing.loose, *_ORNAMENT_THRESHOLDS)) & (not timing.stated)
-    ornamental &= np.equal(folded.signs, None) & (np.bincount(folded.leads_to, minlength=len(notes)) == 1)
+    ornamental &= ~folded.signs.astype(bool) & (np.bincount(folded.leads_to, minlength=len(notes)) == 1)
     if one_line:  # a tune's short notes are its rhythm, unless the beat search found no place for them
         ornamental &= timing.loose
     for index in np.unique(staff):
