@@ -41,8 +41,11 @@ def made_up_music(source: IsolatedNotes, *, sustained: bool) -> LabelledRecordin
 
 
 def accuracy(pipeline: Pipeline, model: Model, held_out: LabelledRecordings) -> dict[str, float]:
-    """Return each figure's mean over the recordings, weighted by their notes."""
+    """Return each figure's mean over the recordings that have it, weighted by their notes."""
     recordings = [recording for recording in held_out.recordings if len(recording.notes)]
     rows = [pipeline.evaluate(each.notes, pipeline.transcribe(each.audio, model)) for each in recordings]
-    weights = [len(recording.notes) for recording in recordings]
-    return {name: float(np.average([row[name] for row in rows], weights=weights)) for row in rows[:1] for name in row}
+    scored: dict[str, list[tuple[float, int]]] = {}
+    for recording, row in zip(recordings, rows, strict=True):
+        for name, value in row.items():
+            scored.setdefault(name, []).append((value, len(recording.notes)))
+    return {name: sum(v * n for v, n in pairs) / sum(n for _, n in pairs) for name, pairs in scored.items()}
