@@ -14,7 +14,7 @@ NOTE_STEPS = STEPS[1:5]
 CACHED_STEPS = STEPS[:6]
 STATE = ".amtflow"
 TOP_FILES = ("summary.csv", "summary.md", "summary.tex", "failures.csv", "report.html", "record.json")
-RUN_TABLES = ("scores.csv",)
+RUN_TABLES = ("scores.csv", "errors.csv")
 
 
 @dataclass(frozen=True)
