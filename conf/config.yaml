@@ -24,6 +24,7 @@ defaults:
 name: null  # the method's name, for messages
 model: null  # the shipped model that is used when --model is not given
 instrument: null  # what is playing; docs/instruments.md explains the keys that instrument=NAME sets
+parts: null  # or several instruments in score order, such as [flute, cello]; docs/parts.md
 input:
   raw_sample_rate: null  # of .raw and .pcm files, which hold mono 16-bit samples and no header; null leaves them out
   start: 0  # seconds; notes keep the recording's own times

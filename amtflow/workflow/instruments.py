@@ -1,9 +1,12 @@
-"""The section `instrument`, which a file of `conf/instrument/` fills."""
+"""Who plays: the sections `instrument` and `parts`, which the files of `conf/instrument/` fill."""
 
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
+from amtflow.clean.parts.division import divided, plays_a_line, sings, with_singer
 from amtflow.core.errors import ConfigError
-from amtflow.core.instrument import Clef, Instrument
+from amtflow.core.instrument import Clef, Instrument, numbered
+from amtflow.core.notes import Notes
 from amtflow.core.settings import MidiPitch, Range
 from amtflow.io.instruments import instrument_from
 from amtflow.workflow.checks import check_settings
@@ -20,6 +23,54 @@ _SETTINGS = {
     "capo": Annotated[int, Range(0, 12)],
     "monophonic": bool,
 }
+_MOST_PARTS = 16
+
+
+@dataclass(frozen=True)
+class Players:
+    """One `instrument`, several `parts` in score order, or neither."""
+
+    instrument: Instrument | None = None
+    parts: tuple[Instrument, ...] = ()
+
+    @staticmethod
+    def of(config: dict[str, Any]) -> "Players":
+        instrument, parts = instrument_of(config.get("instrument")), _parts_of(config.get("parts"))
+        if instrument and parts:
+            raise ConfigError("both instrument and parts say what is playing. Give one of them.")
+        return Players(instrument, parts)
+
+    def given_heard(self, notes: Notes) -> Notes:
+        """Give them the notes that a method heard. If those are in parts already, they are a tune and its backing."""
+        if not self.parts:
+            return replace(notes, instrument=self.instrument)
+        return with_singer(notes, self.parts) if notes.tracks else divided(notes, self.parts)
+
+    def given_read(self, notes: Notes) -> Notes:
+        """Give them all the notes of a file. If it has as many parts, those stay as they are."""
+        if not self.parts:
+            return replace(notes, instrument=self.instrument or notes.instrument)
+        if notes.tracks and len(notes.tracks.instruments) == len(self.parts):
+            return replace(notes, tracks=replace(notes.tracks, instruments=self.parts), instrument=None)
+        return divided(notes, self.parts, certain=True)
+
+
+def overrides_for_parts(sections: list[Any]) -> list[str]:
+    """Choose the method, and the model, that hear these instruments best."""
+    parts = _parts_of(sections)
+    players = [part for part in parts if not sings(part)]
+    pianos = all(part.program == 0 for part in players)
+    if len(players) == len(parts) - 1 and not all(map(plays_a_line, players)):
+        return ["method=song", *["model=piano"] * pianos]
+    return ["method=piano" if pianos and len(players) == len(parts) else "method=ensemble"]
+
+
+def _parts_of(sections: Any) -> tuple[Instrument, ...]:
+    if sections is None:
+        return ()
+    if not isinstance(sections, list) or not 0 < len(sections) <= _MOST_PARTS or not all(sections):
+        raise ConfigError(f"parts must list from 1 to {_MOST_PARTS} instruments, as in 'parts=[flute,cello]'.")
+    return numbered([part for part in map(instrument_of, sections) if part])
 
 
 def instrument_of(section: Any) -> Instrument | None:

@@ -21,7 +21,7 @@ from amtflow.io.audio.raw_pcm import RAW_SUFFIXES, is_raw_pcm, open_raw_pcm
 from amtflow.models.loading import completed, given_model, read_model
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.framing import Framing
-from amtflow.workflow.instruments import instrument_of
+from amtflow.workflow.instruments import Players
 from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.variants import Step, bind, find_variant, variant_names
 
@@ -32,6 +32,7 @@ _SECTIONS = (
     "name",
     "model",
     "instrument",
+    "parts",
     "input",
     "train",
     "analyze",
@@ -56,7 +57,7 @@ class Pipeline:
     export: Step
     evaluate: Step
     framing: Framing
-    instrument: Instrument | None
+    players: Players
     given: Model = field(default_factory=Model)  # the parts that the user put in place of shipped ones
 
     @staticmethod
@@ -65,11 +66,11 @@ class Pipeline:
         if unknown := [key for key in config if key not in (*_SECTIONS, "auto")]:
             raise unknown_name("a section of the configuration", unknown[0], _SECTIONS)
         filters = config["clean"].items()
-        instrument = instrument_of(config.get("instrument"))
+        players = Players.of(config)
         pipeline = Pipeline(
             config,
-            framing=Framing.of(config.get("input"), instrument),
-            instrument=instrument,
+            framing=Framing.of(config.get("input"), players.instrument),
+            players=players,
             clean=tuple(
                 bind("clean", {**(values or {}), "variant": name}, key=f"clean.{name}") for name, values in filters
             ),
@@ -89,6 +90,10 @@ class Pipeline:
     def using(self, given: Model) -> "Pipeline":
         """Return the pipeline with these parts in place of the shipped ones, for notating and listening too."""
         return replace(self, given=given, notate=self.notate and replace(self.notate, given=given))
+
+    @property
+    def instrument(self) -> Instrument | None:
+        return self.players.instrument
 
     @property
     def note_steps(self) -> tuple[Step, ...]:
@@ -180,13 +185,13 @@ class Pipeline:
         if name == "clean":
             for step in self.clean:
                 value = step(value, model=model)
-            return replace(self.framing.restored(value), instrument=self.instrument)
+            return self.players.given_heard(self.framing.restored(value))
         return getattr(self, name)(self.framing.heard(value) if name == "analyze" else value, model=model)
 
     def stage_settings(self, name: str) -> dict[str, Any]:
         """Return the settings outside a step's own section that change what it gives."""
-        if name == "clean":  # its notes carry the instrument to the later steps
-            return vars(self.framing) | {"instrument": self.instrument and asdict(self.instrument)}
+        if name == "clean":  # its notes carry the instruments to the later steps
+            return vars(self.framing) | asdict(self.players)
         return self.framing.sound_settings if name == "analyze" else {}
 
     def reference(self, truth: Notes) -> Notes:

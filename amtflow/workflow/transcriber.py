@@ -18,7 +18,7 @@ from amtflow.workflow.config import compose_config, parse_override
 from amtflow.workflow.pipeline import Pipeline
 
 _KEPT_SAMPLES = 1 << 22  # 87 s at 48 kHz, which is more than music needs listening to
-_CHOOSING = (*listening.METHOD_SECTIONS, "method", "instrument", "experiment")  # whoever sets these has chosen
+_CHOOSING = (*listening.METHOD_SECTIONS, "method", "instrument", "parts", "experiment")  # whoever sets these has chosen
 
 log = logging.getLogger(__name__)
 
