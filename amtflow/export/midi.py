@@ -33,7 +33,7 @@ Event = tuple[int, bytes]  # at a tick; those at one tick keep the order in whic
 def write_midi(piece: Piece, path: Path, *, pitch_bends: bool) -> None:
     """Write a track with the title, tempo map, metre, key and markers, and one for each part or stated hand."""
     score, clock = piece.score, TempoMap.of(piece.score)
-    whole = piece.notes.transposed(getattr(score, "transposed", 0))
+    whole = piece.notes.transposed(score.transposed if score else 0)
     conductor = [(0, _meta(codes.TRACK_NAME, piece.title.encode()))]
     conductor += _signatures(piece, score, clock) if score else []
     tempos = zip(clock.ticks.tolist(), clock.quarter_us.tolist(), strict=True)
