@@ -54,7 +54,7 @@ def take_up(path: Path, overrides: Sequence[str], recording: Path | None, output
     pipeline = _pipeline([*inherited, *overrides])
     recording = recording or _recording(path, origin)
     pipeline = replace(pipeline, notate=pipeline.notate and pipeline.notate.beside(recording or path))
-    return Take(replace(notes, instrument=pipeline.instrument or notes.instrument), pipeline, inherited, recording)
+    return Take(pipeline.players.given_read(notes), pipeline, inherited, recording)
 
 
 def _pipeline(overrides: Sequence[str]) -> Pipeline:
