@@ -19,7 +19,7 @@ from tests.notate.sequenced import in_tracks, on_grid
 
 GUITAR = Instrument("Guitar", staves=1, clefs=("treble_8",), strings=(40, 45, 50, 55, 59, 64))
 VOICE = Instrument("Voice", staves=1)
-SONG = ["r:8 E4:1 E4 G4 E4 F4:4 r:4 E4:4", "C3,E3,G3:4 G2,B2,D3 C3,E3,G3 F2,A2,C3 G2,B2,D3 C3,E3,G3"]
+SONG = ["r:8 E4:1 E4 G4 E4 F4:4 r:4 E4:4", "C3,E3,G3:4 G2,B2,D3 C3,E3,G3 F2,A2,C3 F2,A2,C3 C3,E3,G3:6"]
 BUSY = ["C5:1/4 D5 E5 F5 G5:1/3 F5 E5 D5:1/8 E5 F5 G5 A5:1/4 r G5:3/4 r:1/4 " * 4, "C3:4 " * 4, "r:1 G3 E3 G3 " * 4]
 
 
@@ -116,7 +116,7 @@ def test_a_longer_shortest_value_brings_no_triplets_graces_or_clusters():
 def test_a_lead_sheet_keeps_its_introduction_and_has_the_chords_that_were_played():
     both = in_tracks(SONG, [VOICE, Instrument()], [0, 1])
     score = notate(both, "chords=true", "lead_sheet=true")
-    assert (as_written(score), symbols(score)) == (written(SONG[:1]), ["C", "G", "C", "F", "G", "C"])
+    assert (as_written(score), symbols(score)) == (written(SONG[:1]), ["C", "G", "C", "F", "F", "C"])
     assert not score.chords_suggested
     assert notate(on_grid(SONG[:1]), "chords=true").chords_suggested
 
