@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 from amtflow.core.beats import Beats
-from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
 from amtflow.core.score import CHORD_KINDS, Metre
 from amtflow.factory.chords.charts import Chart, accompanied, chart_of
@@ -51,11 +50,10 @@ def test_an_arrangements_chords_move_to_its_played_times_and_its_bar_lines(tmp_p
     assert chart.notes.onset == pytest.approx([4, 8, 12, 16]) == chart.chords["start"]
 
 
-def test_labels_of_another_song_are_refused(tmp_path):
+def test_labels_of_another_song_are_left_out(tmp_path):
     played, labelled = write_arrangement(tmp_path)
     write_midi(labelled, {0: [[30]], 1: VOICINGS}, wait=0, bar=2000)
-    with pytest.raises(InputError, match="does not hold the notes"):
-        read_arrangement(played, labelled)
+    assert read_arrangement(played, labelled) is None
 
 
 def test_held_out_songs_are_not_among_the_others(tmp_path):

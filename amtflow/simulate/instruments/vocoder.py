@@ -9,7 +9,7 @@ from amtflow.core.notes import Notes
 from amtflow.core.pitch import midi_to_hz
 from amtflow.simulate.instruments.sampler import RATE
 from amtflow.simulate.instruments.speech import Speech
-from amtflow.simulate.players.phrasing import STEP_S, Take, curve_times, gliding_pitch, vibrato, wander
+from amtflow.simulate.players.phrasing import STEP_S, Take, curve_times, ease, gliding_pitch, vibrato, wander
 from amtflow.simulate.rooms.augment import log_uniform, random_equaliser
 
 _SILENT_DB = -70.0
@@ -133,7 +133,7 @@ def _gate_db(time: np.ndarray, starts: np.ndarray, ends: np.ndarray, *, fade_s: 
 
 
 def _pitch(rng: np.random.Generator, time: np.ndarray, tune: Notes, words: _Words, plain: bool) -> np.ndarray:
-    """Aim a little off each note, reach it some way into its vowel, and sag in the consonants."""
+    """Aim a little off each note, reach it some way into its vowel, sag in the consonants, and fall off some ends."""
     looseness = 0 if plain else rng.uniform(0.3, 1)
     aimed = tune.changed(cents=tune.cents + rng.normal(0, 3 + 20 * looseness * rng.random(), len(tune)))
     late_s = looseness * (words.consonant_s > 0) * (rng.uniform(-0.05, 0.03) + rng.normal(0, 0.025, len(tune)))
@@ -141,13 +141,20 @@ def _pitch(rng: np.random.Generator, time: np.ndarray, tune: Notes, words: _Word
     scoops = rng.uniform(0.07, 0.3, len(tune)) * np.where(words.consonant_s > 0, 1, rng.random(len(tune)) < 0.3)
     glide_s = log_uniform(rng, 0.07, 0.2)
     pitch = gliding_pitch(rng, aimed, time, change_s, glide_s=glide_s, looseness=looseness, scoops=scoops)
-    syllable = words.consonant_s > 0
-    depth = looseness * rng.exponential(rng.uniform(0.2, 1.3), len(tune)).clip(0, 4)
-    for centre, width, semitones in zip(
-        (tune.onset - words.consonant_s / 2)[syllable], 0.025 + words.consonant_s[syllable] / 2, depth, strict=False
-    ):
-        near = slice(*np.searchsorted(time, [centre - 3 * width, centre + 3 * width]))
-        pitch[near] -= semitones * np.exp(-(((time[near] - centre) / width) ** 2))
+    scooping, falling, sagging = looseness * rng.uniform((0, 0, 0.2), (1.1, 0.6, 1.3))
+    for onset, offset, consonant_s in zip(tune.onset, words.offset, words.consonant_s, strict=True):
+        near = slice(*np.searchsorted(time, [onset - 0.4, offset + 0.2]))
+        age, length = time[near] - onset, offset - onset
+        if consonant_s:
+            dip = np.exp(-(((age + consonant_s / 2) / (0.025 + consonant_s / 2)) ** 2))
+            pitch[near] -= min(rng.exponential(sagging), 4) * dip
+        if consonant_s and rng.random() < scooping:  # a short note may be little else than its scoop
+            span = min(rng.uniform(0.1, 0.33), rng.uniform(0.6, 1) * length)
+            depth = min(0.4 + rng.exponential(1.1), 5, 20 * span)
+            pitch[near] -= depth * ease(age / 0.06 + 1) * (1 - age / span).clip(0, 1) ** rng.uniform(1.2, 2.2)
+        if rng.random() < falling:
+            span = min(rng.uniform(0.06, 0.2), 0.45 * length)
+            pitch[near] -= rng.uniform(0.3, 2) * ease((age - length) / span + 1) * ease((length - age) / 0.05 + 1)
     return pitch
 
 

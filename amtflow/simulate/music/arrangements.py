@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
 from amtflow.core.score import CHORD_KINDS
 from amtflow.io.midi.reading import play_midi
@@ -25,18 +24,18 @@ def split(folder: Path, *, every: int, held_out: bool) -> list[Path]:
 def arrangements_in(played: Path, labelled: Path, *, every: int, held_out: bool) -> Iterator[Song]:
     """Yield the songs that both folders have."""
     for path in split(labelled, every=every, held_out=held_out):
-        if (played / path.name).exists():
-            yield read_arrangement(played / path.name, path)
+        if (played / path.name).exists() and (song := read_arrangement(played / path.name, path)):
+            yield song
 
 
-def read_arrangement(played: Path, labelled: Path) -> Song:
-    """The labelled file has the same notes on a grid of its own, so they carry its chords over to the played times."""
+def read_arrangement(played: Path, labelled: Path) -> Song | None:
+    """Carry the labelled file's chords from its own grid to the played times, unless the two files' notes differ."""
     midi, beats, labels = play_midi(played), read_beats(played.with_suffix(".beats.tsv")), play_midi(labelled)
     chords, on_grid = labels.notes[labels.channel == _CHORDS], labels.notes[labels.channel != _CHORDS]
     keys = np.flatnonzero(np.bincount(on_grid.pitch, minlength=128) == np.bincount(midi.notes.pitch, minlength=128))
     grid_s, played_s = (notes.onset[np.isin(notes.pitch, keys)] for notes in (on_grid, midi.notes))
-    if not len(grid_s) or not len(chords):
-        raise InputError(f"{labelled}: does not hold the notes of {played} and their chords. Leave it out.")
+    if len(grid_s) <= len(on_grid) / 4 or not len(chords):
+        return None
     grid_s, played_s = np.r_[grid_s, on_grid.end_s], np.r_[played_s, midi.notes.end_s]
     halves = np.interp(np.arange(2 * len(beats.seconds) - 1) / 2, np.arange(len(beats.seconds)), beats.seconds)
     rows = []
