@@ -13,3 +13,4 @@ analyze:
   middle_window: 1024  # the song's networks are trained with this value
 notate:
   chords: true
+  lead_sheet: true

@@ -66,10 +66,10 @@ class Musicians:
             return self.perform(made_up_song(rng, seconds), rng, seconds)
         return self.perform(pick(self.songs, rng).excerpt(rng, seconds), rng, seconds)
 
-    def perform(self, song: Song, rng: np.random.Generator, seconds: float) -> Stems:
+    def perform(self, song: Song, rng: np.random.Generator, seconds: float, line_up: str | None = None) -> Stems:
         centre = rng.normal(56, 4) if rng.random() < 0.58 else rng.normal(67, 4)
         take = self._sung(singable(song.tune, rng, centre=centre, seconds=seconds), rng, seconds)
-        backing, line_up = self.backing.play(song, rng, seconds=seconds)
+        backing, line_up = self.backing.play(song, rng, seconds=seconds, line_up=line_up)
         voice = take.samples / (take.samples.std() / np.sqrt(np.isfinite(take.pitch).mean() + 1e-6) + 1e-9)
         sounds = (each.astype(np.float16) for each in (voice, backing / backing.std()))
         consonant_s = take.consonant_s + np.zeros(len(take.notes))

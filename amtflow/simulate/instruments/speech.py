@@ -5,11 +5,13 @@
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import soxr
 
+from amtflow.core.errors import ConfigError
 from amtflow.core.value import Value
 from amtflow.io.store.values import load, save
 from amtflow.simulate.instruments.sampler import RATE
@@ -18,6 +20,7 @@ from amtflow.simulate.site import Site
 
 FFT_SIZE = 512
 
+_LIBRARIES = ("huggingface_hub", "onnx", "onnxruntime", "pyworld")
 _REPOSITORY = "rhasspy/piper-voices"
 _PIPER_HOP = 256  # samples in a unit of Piper's durations
 _SYLLABLES = 14  # of a sentence
@@ -49,6 +52,8 @@ class Speech(Value):
 
 def speakers_of(site: Site, voices: Mapping[str, float]) -> list[Speech]:
     """Return so many seconds of each voice. What an earlier build had spoken is read again."""
+    if missing := [name for name in _LIBRARIES if not find_spec(name)]:
+        raise ConfigError(f"the singer needs {', '.join(missing)}. Install them: pip install '.[factory,singer]'.")
     paths = {voice: site.shared_work / "speech" / f"{voice}-{seconds}.h5" for voice, seconds in voices.items()}
     for voice, path in paths.items():
         if not path.exists():

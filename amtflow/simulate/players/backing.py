@@ -68,9 +68,11 @@ class Backing:
         takes = [_read_groove(path) for path in sorted(site.source(grooves).glob("*_beat_4-4.mid"))]
         return Backing([site.source(font) for font in fonts], [take for take in takes if take.strokes[-1, 0] > 7])
 
-    def play(self, song: Song, rng: np.random.Generator, *, seconds: float) -> tuple[np.ndarray, str]:
-        """Return the dry sound, and which of the line-ups made it."""
-        line_up = str(rng.choice(list(_LINE_UPS), p=[share for share, _ in _LINE_UPS.values()]))
+    def play(
+        self, song: Song, rng: np.random.Generator, *, seconds: float, line_up: str | None = None
+    ) -> tuple[np.ndarray, str]:
+        """Return the dry sound, and the line-up that made it: the one that is asked for, or any."""
+        line_up = line_up or str(rng.choice(list(_LINE_UPS), p=[share for share, _ in _LINE_UPS.values()]))
         roles = [role for role, chance in _LINE_UPS[line_up][1].items() if rng.random() < chance]
         tracks = [self._track(song, role, rng, alone=len(roles) == 1) for role in roles]
         for index in range(1, len(tracks)):  # players come in and drop out, at a bar line
