@@ -7,7 +7,8 @@ from amtflow.core.settings import SampleRate
 from amtflow.core.waveforms import Waveform
 
 
-def waveform(audio: Audio, *, sample_rate: SampleRate) -> Waveform:
+def waveform(audio: Audio, *, sample_rate: SampleRate, normalize: bool = True) -> Waveform:
     samples = audio.samples(sample_rate)
-    samples /= np.abs(samples).max(initial=0) or 1
+    if normalize:
+        samples /= np.abs(samples).max(initial=0) or 1
     return Waveform(sample_rate, 1, audio.duration_s, samples)

@@ -12,7 +12,7 @@ from amtflow.core.model import AcousticPart
 
 @dataclass(frozen=True, eq=False)
 class Waveform(Frames):
-    """Frames of one sample each, scaled to a peak of 1."""
+    """Frames of one sample each. `analyze.normalize` scales them to a peak of 1."""
 
     samples: np.ndarray
 

@@ -17,10 +17,15 @@ from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_type_hints
 
+from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError, InputError, describe
+from amtflow.core.evidence import NoteCandidates
 from amtflow.core.model import Model, ModelPart
+from amtflow.core.notes import Notes
+from amtflow.core.waveforms import Waveform
 from amtflow.models.loading import part_of
 from amtflow.workflow.checks import check_settings, file_beside, is_pattern, unknown_name
+from amtflow.workflow.end_to_end import as_estimate
 from amtflow.workflow.resources import PACKAGE, shipped
 
 Need = tuple[type[ModelPart], ...]
@@ -152,6 +157,9 @@ def _read_variant(package: str, step: str, name: str) -> Variant:
         else:
             (settings if parameter.kind is parameter.KEYWORD_ONLY else inputs)[key] = hints[key]
     defaults = {key: p.default for key, p in parameters.items() if key in settings and p.default is not p.empty}
+    if step == "estimate" and next(iter(inputs.values()), None) is Audio and hints["return"] is Notes:
+        inputs[next(iter(inputs))] = Waveform
+        return Variant(step, name, as_estimate(function), inputs, settings, NoteCandidates, defaults)
     return Variant(step, name, function, inputs, settings, hints["return"], defaults)
 
 

@@ -1,0 +1,2 @@
+variant: confident
+threshold: 0.5  # higher keeps fewer notes

@@ -1,0 +1,2 @@
+variant: mynet
+checkpoint: null  # the file of the weights, which the command line gives
