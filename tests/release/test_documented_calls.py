@@ -1,4 +1,4 @@
-"""The calls and config keys that the manual of release 0.1.0 gives keep working."""
+"""The calls and config keys that the manual of the first release gives keep working."""
 
 import csv
 import json
@@ -16,6 +16,7 @@ from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.sweep import expand
 from tests.helpers import RATE, metrics, struck_tone, tune
+from tests.release.stored import leaves
 
 SETTINGS = json.loads(Path(__file__).with_name("data").joinpath("settings.json").read_text(encoding="utf-8"))
 METHODS = {choice: config for choice, config in SETTINGS.items() if choice.startswith("method=")}
@@ -31,14 +32,6 @@ HOMES = {
 
 def call(line):
     return main(shlex.split(line))
-
-
-def leaves(section, prefix=""):
-    for name, value in section.items():
-        if isinstance(value, dict):
-            yield from leaves(value, f"{prefix}{name}.")
-        elif name != "variant":
-            yield f"{prefix}{name}", value
 
 
 def home(choice):

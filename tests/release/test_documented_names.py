@@ -1,4 +1,4 @@
-"""The imports, programs and words that the manual of release 0.1.0 shows are still known."""
+"""The imports, programs and words that the manual of the first release shows are still known."""
 
 import inspect
 import json
