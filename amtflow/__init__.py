@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from amtflow.api import AmtflowError, ConfigError, InputError, Notes, Transcription, transcribe
+    from amtflow.api import AmtflowError, ConfigError, InputError, Notes, Transcription, compare, open_run, transcribe
 
-__version__ = "0.1.0"
-__all__ = ["AmtflowError", "ConfigError", "InputError", "Notes", "Transcription", "transcribe"]
+__version__ = "0.2.0"
+__all__ = ["AmtflowError", "ConfigError", "InputError", "Notes", "Transcription", "compare", "open_run", "transcribe"]
 
 
 def __getattr__(name: str) -> Any:

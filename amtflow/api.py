@@ -1,15 +1,17 @@
 """The Python interface. Every name here is a promise, so there are few."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from amtflow.core.errors import AmtflowError, ConfigError, InputError
 from amtflow.core.notes import Note, Notes
-from amtflow.core.piece import Piece
+from amtflow.core.piece import Call, Piece
 from amtflow.core.score import Score
 from amtflow.export.files import FORMATS
 from amtflow.io.audio.opening import audio_from_array
@@ -19,7 +21,12 @@ from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.saving import save
 from amtflow.workflow.transcriber import Transcriber
 
-__all__ = ["AmtflowError", "ConfigError", "InputError", "Notes", "Transcription", "transcribe"]
+if TYPE_CHECKING:
+    from amtflow.workflow.run.opened import Run
+
+__all__ = ["AmtflowError", "ConfigError", "InputError", "Notes", "Transcription", "compare", "open_run", "transcribe"]
+
+log = logging.getLogger(__name__)
 
 
 class Transcription:
@@ -62,7 +69,8 @@ class Transcription:
         check_replaceable(target, self._source, remedy="Give another name, or move it away.")
         if FORMATS[name].needs_score:
             self.notate()
-        save(self._pipeline, self._piece, {name: target})
+        call = self._piece.call and replace(self._piece.call, output=target.parent, formats=(name,))
+        save(self._pipeline, replace(self._piece, call=call), {name: target})
 
 
 def transcribe(
@@ -78,9 +86,8 @@ def transcribe(
     `method` is `piano` unless it or an instrument is named, and `auto` listens first.
     `model` is a file from `amtflow train`. `overrides` are the command line's, such as `"track.threshold=0.4"`.
     """
-    transcriber = Transcriber.of(
-        [*([f"method={method}"] if method else []), *overrides], Path(model) if model else None
-    )
+    words = (*([f"method={method}"] if method else []), *overrides)
+    transcriber = Transcriber.of(words, Path(model) if model else None)
     pipeline = transcriber.pipeline
     if not isinstance(audio, np.ndarray):
         sound, title, source = pipeline.open(Path(audio)), Path(audio).stem, Path(audio).absolute()
@@ -89,4 +96,31 @@ def transcribe(
     else:
         sound, title, source = audio_from_array(audio, sample_rate), "Untitled", None
     notes, _ = transcriber(sound)
-    return Transcription(Piece(title, notes, audio=sound), pipeline, source)
+    for omission in notes.omissions:
+        log.warning("%s: %s", sound.name, omission)
+    return Transcription(Piece(title, notes, audio=sound, call=Call(words, source)), pipeline, source)
+
+
+def compare(
+    reference: str | PathLike[str] | Notes | Transcription,
+    estimate: str | PathLike[str] | Notes | Transcription,
+    *,
+    overrides: Sequence[str] = (),
+) -> dict[str, float]:
+    """Return the figures of `amtflow evaluate` by name, for two sets of notes, two files or two folders.
+
+    `overrides` are the command line's, such as `"evaluate.note_end=pedal"`.
+    """
+    from amtflow.workflow import comparison
+
+    def side(given: str | PathLike[str] | Notes | Transcription) -> Path | Notes:
+        return given.notes if isinstance(given, Transcription) else given if isinstance(given, Notes) else Path(given)
+
+    return comparison.compare(side(reference), side(estimate), overrides)
+
+
+def open_run(folder: str | PathLike[str] = "results") -> "Run":
+    """Open what `amtflow run` wrote. The result has `labels`, `recordings`, `notes`, `truth` and `load`."""
+    from amtflow.workflow.run.opened import Run
+
+    return Run(Path(folder))

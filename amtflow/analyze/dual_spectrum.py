@@ -5,11 +5,10 @@ from typing import Annotated
 import numpy as np
 
 from amtflow.core.audio import Audio, frame_batches
-from amtflow.core.monophonic import DB_STEP, DualSpectrogram
+from amtflow.core.monophonic import BAND_EDGES_HZ, DB_STEP, DualSpectrogram
 from amtflow.core.settings import Count, Range
 
 _HIGHEST_BIN_HZ = 6000
-_BAND_EDGES_HZ = 700 * (np.geomspace(1 + 60 / 700, 1 + 7600 / 700, 34) - 1)  # 32 mel bands
 _LEAST_POWER = 1e-24
 
 Window = Annotated[int, Range(256)]
@@ -22,8 +21,8 @@ def dual_spectrum(
     short_window = min(short_window, window)
     middle = slice((window - short_window) // 2, (window + short_window) // 2)
     hz = np.fft.rfftfreq(short_window, 1 / sample_rate)
-    corners = np.eye(len(_BAND_EDGES_HZ))[1:-1]
-    pool = np.array([np.interp(hz, _BAND_EDGES_HZ, corner) for corner in corners], np.float32).T
+    corners = np.eye(len(BAND_EDGES_HZ))[1:-1]
+    pool = np.array([np.interp(hz, BAND_EDGES_HZ, corner) for corner in corners], np.float32).T
     long_taper, short_taper = ((np.hanning(size + 1)[:-1] / size).astype(np.float32) for size in (window, short_window))
     parts = []
     for batch in frame_batches(audio.blocks(sample_rate), window=window, hop=hop, batch=64):

@@ -11,6 +11,7 @@ from amtflow.core.notes import Notes
 from amtflow.core.pitch import db_to_velocity
 
 DB_STEP = 0.375
+BAND_EDGES_HZ = 700 * (np.geomspace(1 + 60 / 700, 1 + 7600 / 700, 34) - 1)  # 32 mel bands
 _LOUDEST_DB = -3  # a recording's loudest note gets velocity 107, whatever its gain
 
 

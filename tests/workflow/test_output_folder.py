@@ -10,7 +10,7 @@ import pytest
 from amtflow.core.errors import ConfigError
 from amtflow.io.own_results import STAMPS
 from amtflow.workflow.report.conclusion import conclude
-from amtflow.workflow.run.folder import Folder
+from amtflow.workflow.run.folder import TOP_FILES, Folder
 from amtflow.workflow.run.job_warnings import tell_warnings
 from amtflow.workflow.run.request import make_request
 from tests.workflow.corpora import computed, make_corpus, plan_of, run
@@ -20,8 +20,8 @@ OWN = f"runs/{METHOD}"
 
 
 def test_every_file_of_the_users_in_a_results_place_is_kept(tmp_path):
-    names = ["logs/report.log", "logs/snakemake.log", ".partial-draft.txt"]
-    names += [f"{OWN}/{name}" for name in ("transcriptions/a.mid",)]
+    names = [*TOP_FILES, "logs/report.log", "logs/snakemake.log", ".partial-draft.txt"]
+    names += [f"{OWN}/{name}" for name in ("config.yaml", "errors.csv", "record.json", "transcriptions/a.mid")]
     for name in names:
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"mine: {name}")

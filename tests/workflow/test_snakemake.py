@@ -172,17 +172,19 @@ def test_plain_snakemake_runs_the_demo(tmp_path):
 def test_a_users_rule_depends_on_a_table_and_a_transcription_and_runs_again_when_they_change(tmp_path):
     corpus = make_corpus(tmp_path / "takes", ["a"])
     assert conclude(run(corpus, tmp_path / "my results", "method=mcnab").plan) == 0
-    (tmp_path / "Snakefile").write_text(f"""
+    (tmp_path / "Snakefile").write_text("""
+from amtflow.plugin import SNAKEFILE
+
 module amtflow:
-    snakefile: {str(shipped("Snakefile"))!r}
-    config: {{"corpus": "takes", "output": "my results", "overrides": ["method=mcnab"]}}
+    snakefile: SNAKEFILE
+    config: {"corpus": "takes", "output": "my results", "overrides": ["method=mcnab"]}
 
 use rule * from amtflow as amtflow_*
 
 rule paper:
     input: "my results/summary.csv", "my results/runs/method=mcnab/transcriptions/b.csv"
     output: "paper.txt"
-    shell: "cat {{input:q}} > {{output}}"
+    shell: "cat {input:q} > {output}"
 """)
 
     def snakemake():

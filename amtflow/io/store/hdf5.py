@@ -24,8 +24,13 @@ from amtflow.io.atomic import atomic_path
 _CHECKSUM = "crc32"
 
 
-def write_arrays(path: Path, arrays: Mapping[str, np.ndarray], attributes: Mapping[str, int | str]) -> None:
-    """Write the file whole or not at all. Text must be ASCII."""
+def write_arrays(
+    path: Path,
+    arrays: Mapping[str, np.ndarray],
+    attributes: Mapping[str, int | str],
+    of_arrays: Mapping[str, Mapping[str, Any]] | None = None,
+) -> None:
+    """Write the file whole or not at all. Text must be ASCII. `of_arrays` gives arrays attributes of their own."""
     if (size := sum(array.nbytes for array in arrays.values())) > MAX_STORED_BYTES:
         raise _too_large(path, size)
     with atomic_path(path) as temporary, _Sink(temporary, "w+") as sink:
@@ -34,13 +39,18 @@ def write_arrays(path: Path, arrays: Mapping[str, np.ndarray], attributes: Mappi
             for name, array in arrays.items():
                 dataset = h5d.create(file.id, name.encode(), *_type_and_space(array), **options)
                 dataset.write(h5s.ALL, h5s.ALL, np.asarray(array, order="C"))
+                _write_attributes(dataset, (of_arrays or {}).get(name, {}))
                 checksum = _checksum(array, checksum)
-            for name, value in {**attributes, _CHECKSUM: checksum}.items():
-                # Text of variable length would go to a heap that has no checksum.
-                single = np.array(value, "S" if isinstance(value, str) else np.int64)
-                h5a.create(file.id, name.encode(), *_type_and_space(single)).write(single)
+            _write_attributes(file.id, {**attributes, _CHECKSUM: checksum})
         if sink.error:
             raise sink.error
+
+
+def _write_attributes(owner: Any, attributes: Mapping[str, Any]) -> None:
+    for name, value in attributes.items():
+        # Text of variable length would go to a heap that has no checksum.
+        array = np.array(value, "S" if isinstance(value, str) else np.int64 if isinstance(value, int) else float)
+        h5a.create(owner, name.encode(), *_type_and_space(array)).write(array)
 
 
 def _dataset_options() -> dict[str, Any]:
@@ -114,8 +124,14 @@ class ArrayFile:
 
 @contextmanager
 def open_arrays(path: Path) -> Iterator[ArrayFile]:
-    # A finished file is never written again, so it needs no lock, which NFS may not give.
-    with h5py.File(path, "r", locking=False) as file:
+    try:
+        # A finished file is never written again, so it needs no lock, which NFS may not give.
+        file = h5py.File(path, "r", locking=False)
+    except OSError as error:
+        if "locking" not in str(error):
+            raise
+        file = h5py.File(path, "r")  # a notebook has it open already, and HDF5 wants the same choice
+    with file:
         yield ArrayFile(path, file)
 
 

@@ -21,6 +21,7 @@ from amtflow.core.frames import Framed
 from amtflow.core.value import Value
 from amtflow.io.files import file_size
 from amtflow.io.store.hdf5 import ArrayFile, open_arrays, write_arrays
+from amtflow.io.store.scales import scales_of
 
 FORMAT_VERSION = 1
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -38,9 +39,11 @@ def save(value: Value, path: Path, *, settings: dict[str, Any] | None = None) ->
         "amtflow_version": __version__,
         "settings": json.dumps(settings),
     }
+    scales = {}
     if isinstance(value, Framed):
         attributes |= {"sample_rate": value.sample_rate, "hop": value.hop}
-    write_arrays(path, {"layout": np.array(layout.encode()), **arrays}, attributes)
+        scales = {f"value/{name}": scale.attributes(value.hop_s) for name, scale in scales_of(value).items()}
+    write_arrays(path, {"layout": np.array(layout.encode()), **arrays}, attributes, scales)
 
 
 def load(path: Path, kind: type[V]) -> V:

@@ -38,9 +38,12 @@ def collecting_warnings(plan: Plan, subject: str = "") -> Iterator[None]:
 
 
 def tell_warnings(plan: Plan) -> None:
-    """Print each warning once, though every branch of a sweep may have given it."""
+    """Print each warning once, though every branch of a sweep may have given it. Those about results come first."""
     texts = (path.read_text(encoding="utf-8", errors="replace") for path in plan.jobs.glob("*.warnings"))
-    lines = sorted({line for text in texts for line in text.splitlines()})
+    lines = sorted(
+        {line for text in texts for line in text.splitlines()},
+        key=lambda line: (not line.startswith(plan.output), line),
+    )
     for line in lines[:_SHOWN]:
         print(line, file=sys.stderr)
     if len(lines) > _SHOWN:

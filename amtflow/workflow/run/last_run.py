@@ -53,7 +53,7 @@ def claim_files(plan: Plan) -> None:
         return
     for name in () if folder.plan.exists() else _PLAIN_LOGS:
         set_aside(folder.logs / name)
-    # Releases before 0.3 stamped no transcription of a run, but their receipts show which are unedited.
+    # Version 0.1.0 stamped no transcription of a run, but its receipts show which are unedited.
     for item in plan.recordings if folder.plan.exists() else ():
         for label, receipt in read_receipts(folder, item.name).items():
             for name, stamp in receipt.files.items():

@@ -3,6 +3,7 @@
 The result of the step before is in the cache. If that file is damaged or gone, it is made again on the spot.
 """
 
+import logging
 import time
 import traceback
 from collections.abc import Iterator
@@ -33,6 +34,8 @@ from amtflow.workflow.scoring import Side, is_sustained
 
 CHANGED = "amtflow's code, the model or a setting's file changed after the run was planned. Run the same command again."
 _BEFORE = dict(zip((*NOTE_STEPS[1:], "notate"), NOTE_STEPS, strict=True))
+
+log = logging.getLogger(__name__)
 
 
 class Task(NamedTuple):
@@ -177,6 +180,8 @@ class Worker:
             save(pipeline, piece, {name: Path(path) for name, path in paths.items()})
         self._receipt.files = {name: file_stamp(path) for name, path in paths.items()}
         self._receipt.notes = len(piece.notes)
+        for omission in piece.notes.omissions:
+            log.warning("%s", omission)
 
     def _evaluate(self, item: Item, recipe: Recipe) -> None:
         pipeline, compared = recipe.pipeline_for(item, "evaluate"), recipe.configuration.compared
