@@ -79,14 +79,17 @@ def transcribe(
     *,
     method: str | None = None,
     model: str | PathLike[str] | None = None,
+    parts: Sequence[str] = (),
     overrides: Sequence[str] = (),
 ) -> Transcription:
     """Transcribe a file, or samples shaped (n,) or (n, channels) at `sample_rate`.
 
     `method` is `piano` unless it or an instrument is named, and `auto` listens first.
+    `parts` names the instruments of an ensemble in score order, such as `["flute", "cello"]`.
     `model` is a file from `amtflow train`. `overrides` are the command line's, such as `"track.threshold=0.4"`.
     """
-    words = (*([f"method={method}"] if method else []), *overrides)
+    names = parts if isinstance(parts, str) else ",".join(parts)
+    words = (*([f"method={method}"] if method else []), *([f"parts=[{names}]"] if names else []), *overrides)
     transcriber = Transcriber.of(words, Path(model) if model else None)
     pipeline = transcriber.pipeline
     if not isinstance(audio, np.ndarray):

@@ -19,7 +19,8 @@ from omegaconf.errors import OmegaConfBaseException
 
 from amtflow.core.errors import ConfigError
 from amtflow.workflow.checks import unknown_name
-from amtflow.workflow.config_folders import Files, config_files, merged_folder, own_texts
+from amtflow.workflow.config_folders import Files, config_files, merged_folder, own_texts, read_config_file
+from amtflow.workflow.instruments import overrides_for_parts
 
 Config = dict[str, Any]
 
@@ -94,7 +95,7 @@ def compose_config(overrides: Sequence[str] = (), *, in_run: bool = False) -> Co
     """Return the configuration that these overrides select, from the shipped files and the user's own."""
     files = config_files()
     choices, chosen, values = [], [], []
-    for override in map(_single, overrides):
+    for override in _for_parts([*map(_single, overrides)], files):
         key, text = override.key_or_group, str(override.input_line)
         if key not in files or (key == "train" and override.value() is None):
             values.append(override)
@@ -119,8 +120,42 @@ def compose_config(overrides: Sequence[str] = (), *, in_run: bool = False) -> Co
         raise ConfigError(f"this experiment sweeps {swept[0]}, which only `amtflow run` does. Add {swept[0]}=VALUE.")
     if config.pop("systems", None) and not in_run:
         raise ConfigError("this experiment lists systems, which only `amtflow run` does. Give one system's overrides.")
+    if config.get("parts") is not None:
+        config["parts"] = _part_sections(config["parts"], files)
+        if "notate.lead_sheet" not in given and "lead_sheet" in (config.get("notate") or ()):
+            config["notate"]["lead_sheet"] = False  # parts that are named are all written
     check_shape(config)
     return config
+
+
+def _for_parts(overrides: list[Override], files: Files) -> list[Override]:
+    """One part is an instrument. Several choose their method, as an instrument does, unless the call has chosen."""
+    given = {override.key_or_group: override for override in overrides}
+    if "parts" not in given or (names := given["parts"].value()) is None:
+        return overrides
+    sections = _part_sections(names, files)
+    if isinstance(names, list) and len(names) == 1 and isinstance(names[0], str) and "instrument" not in given:
+        return [*(each for each in overrides if each.key_or_group != "parts"), _single(f"instrument={names[0]}")]
+    if given.keys() & {"method", "experiment"}:
+        return overrides
+    return [*map(_single, overrides_for_parts(sections)), *overrides]
+
+
+def _part_sections(parts: Any, files: Files) -> list[Any]:
+    """Write out each instrument that `parts` names, so that a run's jobs and its record need no config files."""
+    if not isinstance(parts, list):
+        raise ConfigError(f"parts is {parts!r}, but must be a list, as in 'parts=[flute,cello]'.")
+
+    def section(name: Any) -> Any:
+        if not isinstance(name, str) or name not in files["instrument"]:
+            raise unknown_name("an instrument", _spell(name), files["instrument"])
+        own = own_texts(files, [("instrument", name)])  # only a user's file can build on another, and need Hydra
+        whole = (
+            _compose((f"instrument={name}",), (*own.items(),)) if own else read_config_file(files["instrument"][name])
+        )
+        return deepcopy(whole.get("instrument"))
+
+    return [part if isinstance(part, dict) else section(part) for part in parts]
 
 
 def read_experiment(overrides: Sequence[str]) -> Experiment:

@@ -64,7 +64,8 @@ def stage_keys(pipeline: Pipeline, part_key: PartKey) -> dict[str, str]:
     for name in (*NOTE_STEPS, "notate") if pipeline.notate else NOTE_STEPS:
         key_of = part_key if name in NOTE_STEPS else by_content(pipeline.given)  # a run never trains the notation
         own = [(_identity(step), [*map(key_of, step.variant.needs)]) for step in steps_of(pipeline, name)]
-        chain[name] = key = digest(key, name, own, pipeline.stage_settings(name))
+        players = code_hash("amtflow.workflow.instruments") if name == "clean" else ""
+        chain[name] = key = digest(key, name, own, players, pipeline.stage_settings(name))
     return chain
 
 
