@@ -1,11 +1,11 @@
-"""Expanding Hydra's sweep syntax into configurations, each with a label that is safe as a folder's name."""
+"""Expanding sweeps and systems into configurations, each with a label that is safe as a folder's name."""
 
 import hashlib
 import math
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import product
 from pathlib import Path
@@ -17,6 +17,7 @@ from amtflow.core.errors import ConfigError
 from amtflow.core.limits import MAX_SWEEP_SIZE
 from amtflow.workflow.config import Config, compose_config, parse_override, read_experiment
 from amtflow.workflow.config_folders import config_files
+from amtflow.workflow.systems import Systems, experiment_systems, naming_system
 
 LABEL = r"[A-Za-z0-9][A-Za-z0-9_.,=+-]{0,119}"
 _LABEL_LENGTH = 100
@@ -38,7 +39,26 @@ class Point:
     has_own_model: bool = False
 
 
-def expand(overrides: Sequence[str], *, own: Collection[str] = ()) -> list[Point]:
+def expand(overrides: Sequence[str], systems: Systems | None = None) -> list[Point]:
+    """Return the points of the experiment's systems and of these, or else of the overrides alone.
+
+    The overrides hold for every system, but for a key that it sets itself.
+    """
+    systems = experiment_systems(overrides) | (systems or {})
+    points = [] if systems else _combinations(overrides, own=())
+    for name, own in systems.items():
+        with naming_system(name):
+            if experiment_systems(own):
+                raise ConfigError("its experiment is itself a list of systems. Give that experiment outside --system.")
+            keys = {parse_override(text).key_or_group for text in own}
+            common = [text for text in overrides if parse_override(text).key_or_group not in keys]
+            found = _combinations([*common, *own], own=keys)
+        points += [replace(point, label=_label([name, *point.choices]), system=name) for point in found]
+        _check_size(len(points), "the list of systems")
+    return points
+
+
+def _combinations(overrides: Sequence[str], *, own: Collection[str]) -> list[Point]:
     """Return every combination of the swept values. The last key changes fastest. A system sets the keys in `own`."""
     given = {parse_override(text).key_or_group: text for text in overrides}
     if len(given) < len(overrides):
@@ -47,7 +67,7 @@ def expand(overrides: Sequence[str], *, own: Collection[str] = ()) -> list[Point
     for text in read_experiment(overrides).sweep:
         given.setdefault(parse_override(text).key_or_group, text)
     axes = [_choices(text) for text in given.values()]
-    check_size(math.prod(map(len, axes)), "the sweep")
+    _check_size(math.prod(map(len, axes)), "the sweep")
     swept = [key for key, text in given.items() if parse_override(text).is_sweep_override()]
     return [_point(dict(zip(given, choice, strict=True)), swept, own) for choice in product(*axes)]
 
@@ -55,7 +75,7 @@ def expand(overrides: Sequence[str], *, own: Collection[str] = ()) -> list[Point
 def _point(chosen: dict[str, str], swept: list[str], own: Collection[str]) -> Point:
     model = _model_file(chosen["model"]) if "model" in chosen else None
     return Point(
-        safe_label([*chosen.values()]),
+        _label([*chosen.values()]),
         {key: _plain(parse_override(chosen[key])) for key in swept},
         compose_config([text for key, text in chosen.items() if not (model and key == "model")], in_run=True),
         choices=tuple(chosen[key] for key in swept),
@@ -81,7 +101,7 @@ def _choices(text: str) -> list[str]:
     elif isinstance(sweep, Glob):
         values = sweep.filter(sorted(config_files().get(override.key_or_group, [])))
     elif isinstance(sweep, ChoiceSweep):
-        check_size(len(sweep.list), text)
+        _check_size(len(sweep.list), text)
         values = list(override.sweep_string_iterator())
     else:
         raise ConfigError(f"{text}: an interval has no steps. Write range(START,STOP,STEP).")
@@ -96,12 +116,12 @@ def _range(sweep: RangeSweep, text: str) -> list[str]:
     if not step or not all(number.is_finite() for number in (start, stop, step)):
         raise ConfigError(f"{text}: a range takes finite numbers, and a step that is not 0.")
     count = math.ceil((stop - start) / step)
-    check_size(count, text)
+    _check_size(count, text)
     kind = int if all(isinstance(number, int) for number in (sweep.start, sweep.step)) else float
     return [str(kind(start + index * step)) for index in range(count)]
 
 
-def check_size(count: int, what: str) -> None:
+def _check_size(count: int, what: str) -> None:
     if count > MAX_SWEEP_SIZE:
         size = f"{count:,}" if count < 10**15 else "countless"
         raise ConfigError(f"{what} gives {size} configurations, over the limit of {MAX_SWEEP_SIZE:,}. Sweep fewer.")
@@ -112,7 +132,7 @@ def _plain(override: Override) -> Any:
     return override.get_value_element_as_str() if isinstance(value, list | dict) else value
 
 
-def safe_label(overrides: Sequence[str]) -> str:
+def _label(overrides: Sequence[str]) -> str:
     """Spell the overrides. Where that loses anything, a hash of them keeps labels apart."""
     spelled = ",".join(overrides) or "default"
     safe = re.sub(r"[^A-Za-z0-9_.,=+-]+", "_", spelled).strip("_.,=+-")[:_LABEL_LENGTH]

@@ -3,12 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 from amtflow.core.errors import ConfigError
-from amtflow.workflow.config import as_overrides, parse_override, read_experiment
-from amtflow.workflow.sweep import Point, check_size, expand, safe_label
+from amtflow.workflow.config import as_overrides, read_experiment
 
 Systems = dict[str, list[str]]  # each one's overrides, by its name
 
@@ -47,20 +45,8 @@ def _overrides(given: Any, owner: str) -> list[str]:
     return words
 
 
-def expand_systems(overrides: Sequence[str], systems: Systems) -> list[Point]:
-    """Return the points of the experiment's systems and of these, or else of the overrides alone.
-
-    The overrides hold for every system, but for a key that it sets itself.
-    """
-    systems = dict(_of_experiment(overrides)) | systems
-    if not systems:
-        return expand(overrides)
-    points: list[Point] = []
-    for name, own in systems.items():
-        with naming_system(name):
-            points += _points(name, own, overrides)
-        check_size(len(points), "the list of systems")
-    return points
+def experiment_systems(overrides: Sequence[str]) -> Systems:
+    return named_systems(read_experiment(overrides).systems.items())
 
 
 @contextmanager
@@ -72,19 +58,3 @@ def naming_system(name: str) -> Iterator[None]:
         if not name:
             raise
         raise ConfigError(f"the system {name}: {error}") from error
-
-
-def _points(name: str, own: list[str], common: Sequence[str]) -> list[Point]:
-    if _of_experiment(own):
-        raise ConfigError("its experiment is itself a list of systems. Give that experiment outside --system.")
-    keys = set(map(_key, own))
-    points = expand([*(text for text in common if _key(text) not in keys), *own], own=keys)
-    return [replace(point, label=safe_label([name, *point.choices]), system=name) for point in points]
-
-
-def _of_experiment(overrides: Sequence[str]) -> Systems:
-    return named_systems(read_experiment(overrides).systems.items())
-
-
-def _key(text: str) -> str:
-    return parse_override(text).key_or_group

@@ -15,7 +15,8 @@ from amtflow.workflow.run.folder import write_json
 from amtflow.workflow.run.inputs import sha256_of
 from amtflow.workflow.run.record import make_record, read_record
 from amtflow.workflow.run.request import make_request, request_of_config
-from amtflow.workflow.systems import expand_systems, parse_systems
+from amtflow.workflow.sweep import expand
+from amtflow.workflow.systems import parse_systems
 from tests.workflow.corpora import computed, make_corpus, plan_of, run
 
 GUO = ASSETS / "models" / "guo.h5"
@@ -29,7 +30,7 @@ def test_a_space_ends_an_override_only_before_another():
 
 def test_each_system_has_its_own_method_and_sweep_and_the_overrides_that_it_does_not_replace():
     systems = parse_systems(["base=method=guo", "mine=method=piano track.threshold=0.1,0.2 input.start=2"])
-    points = expand_systems(["input.start=1", "input.end=9"], systems)
+    points = expand(["input.start=1", "input.end=9"], systems)
     assert [(point.label, point.system, point.swept) for point in points] == [
         ("base", "base", {}),
         ("mine,track.threshold=0.1", "mine", {"track.threshold": 0.1}),
@@ -44,7 +45,7 @@ def test_an_experiment_lists_systems_in_any_of_three_ways_and_the_command_line_a
     text = "systems:\n  a: method=guo\n  b: [method=guo]\n  c: {method: guo, track.threshold: [0.1, 0.2]}\n  d:\n"
     (tmp_path / "experiment" / "paper.yaml").write_text(text)
     monkeypatch.setenv("AMTFLOW_CONFIG_PATH", str(tmp_path))
-    points = expand_systems(["experiment=paper"], {"b": ["method=mcnab"], "e": ["train=null"]})
+    points = expand(["experiment=paper"], {"b": ["method=mcnab"], "e": ["train=null"]})
     assert [(point.system, point.config["name"]) for point in points] == [
         *[("a", "guo"), ("b", "mcnab"), ("c", "guo"), ("c", "guo"), ("d", "piano"), ("e", "piano")]
     ]

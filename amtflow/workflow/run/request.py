@@ -17,8 +17,8 @@ from amtflow.workflow.listening import freeze
 from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.run.compared import parse_compared
 from amtflow.workflow.run.models import learns
-from amtflow.workflow.sweep import Point
-from amtflow.workflow.systems import Systems, expand_systems, named_systems, parse_systems
+from amtflow.workflow.sweep import Point, expand
+from amtflow.workflow.systems import Systems, named_systems, parse_systems
 
 DEFAULT_FORMATS = ("mid", "csv")
 DEMO = ASSETS / "demo"
@@ -82,7 +82,7 @@ def make_request(
     systems: Systems | None = None,
 ) -> Request:
     """Without a corpus this is the demo, which trains on its own notes unless it is given a model or a source."""
-    points = [replace(point, config=freeze(point.config)) for point in expand_systems(overrides, systems or {})]
+    points = [replace(point, config=freeze(point.config)) for point in expand(overrides, systems)]
     if any(point.has_own_model for point in points):
         if model and all(point.has_own_model for point in points):
             raise ConfigError(f"{model}: --model would not be used, since model= names others. Add it to those.")
