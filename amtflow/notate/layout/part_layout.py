@@ -1,5 +1,6 @@
 """Laying one player's notes out on staves and in voices."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,7 +20,6 @@ from amtflow.notate.layout.hands import fits_one_staff, is_melody, judge_notes
 from amtflow.notate.layout.reach import too_wide, within_reach
 from amtflow.notate.layout.voices import (
     Stem,
-    end_by,
     end_in_divisions,
     fill_short_rests,
     gather,
@@ -48,6 +48,13 @@ class Layout:
     divisions: list[Division]
     left_out: int = 0  # of its notes, which have no stem
 
+    def end_by(self, lines: list[int]) -> None:
+        """Let no note sound across one of these ticks, which rise."""
+        for stem in (stem for staff in self.staves for voice in staff for stem in voice):
+            if (following := bisect_right(lines, stem.start)) < len(lines):
+                stem.end = min(stem.end, lines[following])
+            self.length[stem.notes] = stem.end - stem.start
+
     @staticmethod
     def silent(instrument: Instrument) -> "Layout":
         none = np.zeros(0, int)
@@ -70,7 +77,6 @@ def lay_out(folded: Folded, timing: Timing, fitted: Fitted, hints: Hints) -> Lay
         stated_lengths(placed) if timing.stated else likely_lengths(placed, fitted.lengths, notes.confidence[main])
     )
     lengths = _in_divisions(lengths, placed, fixed[main] >= 0, divisions)
-    openings = timeline.bars[[section.bar for section in timing.sections]].tolist()
     staves, length = [], np.zeros(len(notes), int)
     for index in range(staff_count):
         own = placed.staff == index
@@ -82,7 +88,6 @@ def lay_out(folded: Folded, timing: Timing, fitted: Fitted, hints: Hints) -> Lay
             tidy_ends(voice, timeline, hints.shortest_ticks, keep=in_divisions)
             if hints.simple or (number > 1 and not timing.stated):
                 fill_short_rests(voice, timeline)
-            end_by(voice, openings)
             for stem in voice:
                 length[stem.notes] = stem.end - stem.start
 
@@ -95,7 +100,9 @@ def lay_out(folded: Folded, timing: Timing, fitted: Fitted, hints: Hints) -> Lay
     if staff_count == 2:
         for row in main[too_wide(placed.pitch, placed.start, placed.staff)]:
             signs[row] = signs[row] or Sign("roll")
-    return Layout(notes, start, length, staccato, signs, staves, divisions, int(left_out.sum()))
+    layout = Layout(notes, start, length, staccato, signs, staves, divisions, int(left_out.sum()))
+    layout.end_by(timeline.bars[[section.bar for section in timing.sections]].tolist())
+    return layout
 
 
 def _staves(folded: Folded, lower: np.ndarray, hints: Hints) -> tuple[int, np.ndarray]:

@@ -112,13 +112,6 @@ def end_in_divisions(voice: list[Stem], divisions: list[Division]) -> set[Stem]:
     return moved
 
 
-def end_by(voice: list[Stem], lines: list[int]) -> None:
-    """Let no note sound across one of these ticks."""
-    for stem in voice:
-        if (following := bisect_right(lines, stem.start)) < len(lines):
-            stem.end = min(stem.end, lines[following])
-
-
 def tidy_ends(voice: list[Stem], timeline: Timeline, shortest: int, *, keep: set[Stem]) -> None:
     """Start rests only on the division that the voice has in their beat, so that they add no triplet or tiny value."""
     beats = timeline.beats.tolist()

@@ -37,11 +37,17 @@ def assemble(
 ) -> Score:
     """The bars hold all the `layouts`. Those that are `written` get staves, and come with their notes' spellings."""
     timeline, shown = timing.timeline, [layout for layout, _ in written]
-    # The last notes of a part that is not shown add no bars by ringing on.
-    spans = [each if each in shown else replace(each, length=each.length.clip(max=1)) for each in layouts]
-    pieces = frame_pieces(spans, timing, harmony.keys, pickup_given=hints.pickup is not None)
+
+    def framed() -> list[list[Frame]]:
+        """The last notes of a part that is not shown add no bars by ringing on."""
+        spans = [each if each in shown else replace(each, length=each.length.clip(max=1)) for each in layouts]
+        return frame_pieces(spans, timing, harmony.keys, pickup_given=hints.pickup is not None)
+
+    paces = [pacing(layouts, timing, range(piece[0].bar, piece[-1].bar + 1)) for piece in framed()]
+    for layout in layouts:
+        layout.end_by([pace.end for pace in paces if pace.end])
+    pieces = framed()
     frames = [frame for piece in pieces for frame in piece]
-    paces = [pacing(layouts, timing, range(piece[0].bar, piece[-1].bar + 1)) for piece in pieces]
     fermatas = [fermata for pace in paces for fermata in pace.fermatas]
     staves = [staff for layout, fifths in written for staff in write_staves(layout, fifths, frames, fermatas)]
     tempos = {bar: mark for pace in paces for bar, mark in pace.marks.items()}

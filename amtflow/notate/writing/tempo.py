@@ -12,6 +12,7 @@ import numpy as np
 from amtflow.core.score import Metre, TempoMark
 from amtflow.core.ticks import beat_ticks
 from amtflow.dsp.sequences import shifted, sticky_path
+from amtflow.notate.grid.noise import SURE
 from amtflow.notate.grid.timeline import Timeline, Timing, running_median
 from amtflow.notate.layout.part_layout import Layout
 
@@ -35,6 +36,7 @@ class Pacing(NamedTuple):
     marks: dict[int, TempoMark]  # by bar of the timeline
     words: list[tuple[int, str]]  # with their ticks
     fermatas: list[tuple[int, int]]  # the first and last tick of each step that has one
+    end: int | None = None  # the bar line by which the last chord ends, if that has a fermata
 
 
 def pacing(layouts: list[Layout], timing: Timing, bars: range) -> Pacing:
@@ -62,7 +64,12 @@ def pacing(layouts: list[Layout], timing: Timing, bars: range) -> Pacing:
     words = [(int(beats[low]), "rit.") for low, _ in slowings]
     resumed = [int(beats[high]) for _, high in slowings if high < len(played) - 1 and bars[bar[high]] not in marks]
     words += [(tick, "a tempo") for tick in resumed]
-    return Pacing(marks, sorted(words), _fermatas(spans, layouts, timeline))
+    if fermatas := _fermatas(spans, layouts, timeline):
+        last = int(start[start < beats[-1]].max())
+        if last in beats and not timing.stated:  # a player who holds the ends of phrases holds the last one too
+            fermatas.append((last, int(timeline.bars[timeline.bar_of(np.array(last)) + 1])))
+            return Pacing(marks, sorted(words), fermatas, end=fermatas[-1][1])
+    return Pacing(marks, sorted(words), fermatas)
 
 
 def tempo_mark(metre: Metre, per_minute: float) -> TempoMark:
@@ -104,12 +111,13 @@ def _fermatas(holds: list[tuple[int, int, float]], layouts: list[Layout], timeli
     """Choose among the holds, each with the usual seconds of a tick. A player who often stumbles gets few."""
     start, length = (np.concatenate([getattr(each, name) for each in layouts]) for name in ("start", "length"))
     sounding_s = np.concatenate([each.notes.sustained().duration for each in layouts])
+    heard = np.concatenate([each.notes.confidence >= SURE for each in layouts]) & (length > 0)
     likely, sure = [], []
     for low, high, tick_s in holds:
         beat = np.diff(timeline.beats[timeline.beat_of(np.array(low)) + np.arange(2)]).item()
         line, next_line = timeline.bars[timeline.bar_of(np.array(low)) + np.arange(2)]
         own = (start == low) & (length > 0)
-        at_rest = not ((start > low) & (start < high) | (start < high) & (start + length > high)).any()
+        at_rest = not (heard & (start < high) & ((start > low) | (start + length > high))).any()
         sounds_on = sounding_s[own].max() > _SOUNDING * tick_s * min(length[own].max(), high - low)
         long, strong = high - low >= 2 * beat, 2 * (low - line) % (next_line - line) == 0
         if at_rest and sounds_on and (long or strong or own.sum() >= _FULL_CHORD):
