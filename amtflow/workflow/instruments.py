@@ -3,13 +3,17 @@
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
+import numpy as np
+
 from amtflow.clean.parts.division import divided, plays_a_line, sings, with_singer
 from amtflow.core.errors import ConfigError
 from amtflow.core.instrument import Clef, Instrument, numbered
 from amtflow.core.notes import Notes
+from amtflow.core.resources import shipped
 from amtflow.core.settings import MidiPitch, Range
 from amtflow.io.instruments import instrument_from
 from amtflow.workflow.checks import check_settings
+from amtflow.workflow.config_folders import read_config_file
 
 _SETTINGS = {
     "name": str,
@@ -24,14 +28,16 @@ _SETTINGS = {
     "monophonic": bool,
 }
 _MOST_PARTS = 16
+_STRAY_SHARE = 0.02  # of the notes, which may be misheard and so lie out of range
 
 
 @dataclass(frozen=True)
 class Players:
-    """One `instrument`, several `parts` in score order, or neither."""
+    """One `instrument`, several `parts` in score order, or neither. `likely` are those that listening suggests."""
 
     instrument: Instrument | None = None
     parts: tuple[Instrument, ...] = ()
+    likely: tuple[Instrument, ...] = ()
 
     @staticmethod
     def of(config: dict[str, Any]) -> "Players":
@@ -40,10 +46,15 @@ class Players:
             raise ConfigError("both instrument and parts say what is playing. Give one of them.")
         return Players(instrument, parts)
 
+    @property
+    def is_singer(self) -> bool:
+        return self.instrument is not None and sings(self.instrument)
+
     def given_heard(self, notes: Notes) -> Notes:
         """Give them the notes that a method heard. If those are in parts already, they are a tune and its backing."""
         if not self.parts:
-            return replace(notes, instrument=self.instrument)
+            likely = (instrument for instrument in self.likely if _suits(notes, instrument))
+            return replace(notes, instrument=self.instrument or next(likely, None))
         return with_singer(notes, self.parts) if notes.tracks else divided(notes, self.parts)
 
     def given_read(self, notes: Notes) -> Notes:
@@ -53,6 +64,20 @@ class Players:
         if notes.tracks and len(notes.tracks.instruments) == len(self.parts):
             return replace(notes, tracks=replace(notes.tracks, instruments=self.parts), instrument=None)
         return divided(notes, self.parts, certain=True)
+
+
+def shipped_instrument(name: str) -> Instrument:
+    instrument = instrument_of(read_config_file(shipped("conf") / "instrument" / f"{name}.yaml")["instrument"])
+    assert instrument
+    return instrument
+
+
+def _suits(notes: Notes, instrument: Instrument) -> bool:
+    """Tell whether the notes lie in its range. With strings they must centre on those, or it is another size."""
+    if not len(notes) or np.mean(notes.pitch != notes.pitch.clip(instrument.lowest, instrument.highest)) > _STRAY_SHARE:
+        return False
+    strings = sorted(instrument.strings)
+    return not strings or bool(np.median(notes.pitch) >= strings[1] and notes.pitch.min() < strings[-3])
 
 
 def overrides_for_parts(sections: list[Any]) -> list[str]:

@@ -82,7 +82,7 @@ def _beliefs(listener: Listener, samples: np.ndarray, sample_rate: int) -> dict[
     rate = ANALYSIS["sample_rate"]
     passage = Audio.of(soxr.resample(samples, sample_rate, rate, "LQ"), rate)
     logits = listener.network.logits(listener_features(dual_spectrum(passage, **ANALYSIS))).mean(axis=0)
-    return dict(zip(KINDS, np.exp(log_softmax(logits)).tolist(), strict=True))
+    return dict(zip(KINDS, np.exp(log_softmax(logits)).tolist(), strict=False))
 
 
 def _passages(audio: Audio) -> Iterator[np.ndarray]:

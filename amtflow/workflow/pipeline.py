@@ -1,6 +1,6 @@
 """One checked configuration: its steps, their model, and running them in this process."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -19,9 +19,10 @@ from amtflow.io.atomic import atomic_path
 from amtflow.io.audio.opening import AUDIO_SUFFIXES, open_audio
 from amtflow.io.audio.raw_pcm import RAW_SUFFIXES, is_raw_pcm, open_raw_pcm
 from amtflow.models.loading import completed, given_model, read_model
+from amtflow.workflow.auto.methods import AUTO, KINDS, KINDS_OF_SINGING, Kind, chosen
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.framing import Framing
-from amtflow.workflow.instruments import Players
+from amtflow.workflow.instruments import Players, shipped_instrument
 from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.variants import Step, bind, find_variant, variant_names
 
@@ -63,7 +64,7 @@ class Pipeline:
     @staticmethod
     def of(config: "Config") -> "Pipeline":
         """Check every setting, and that each step can use what the one before it gives."""
-        if unknown := [key for key in config if key not in (*_SECTIONS, "auto")]:
+        if unknown := [key for key in config if key not in (*_SECTIONS, AUTO)]:
             raise unknown_name("a section of the configuration", unknown[0], _SECTIONS)
         filters = config["clean"].items()
         players = Players.of(config)
@@ -105,14 +106,22 @@ class Pipeline:
         """The types of model part that the steps need."""
         return list(dict.fromkeys(kind for step in self.note_steps for kind in step.variant.parts))
 
+    @property
+    def kinds(self) -> dict[str, Kind]:
+        """What listening may find."""
+        return KINDS_OF_SINGING if self.players.is_singer else KINDS
+
     @cached_property
     def candidates(self) -> dict[str, "Pipeline"]:
-        """The methods among which `method=auto` chooses. Any other method has none."""
-        if self.config["name"] != "auto":
-            return {}
-        from amtflow.workflow.listening import METHODS, chosen
+        """The pipeline that `method=auto` has for each kind of music. Any other method has none."""
+        own = {kind: self.for_kind(kind) for kind in self.kinds} if self.config["name"] == AUTO else {}
+        return own | ({"melody": own["line"]} if "line" in own else {})
 
-        return {name: Pipeline.of(chosen(self.config, name)).using(self.given) for name in METHODS}
+    def for_kind(self, kind: str, given: Collection[str] = ()) -> "Pipeline":
+        """Return the pipeline for music of this kind. `given` are the keys that the call has set."""
+        _, method, instruments = self.kinds[kind]
+        pipeline = Pipeline.of(chosen(self.config, method, given)).using(self.given)
+        return replace(pipeline, players=replace(self.players, likely=tuple(map(shipped_instrument, instruments))))
 
     @property
     def raw_sample_rate(self) -> int | None:
@@ -174,11 +183,13 @@ class Pipeline:
 
     def notes_in(self, heard: Audio, model: Model) -> Notes:
         """Transcribe what `framing.heard` gave."""
-        value = self.analyze(heard, model=model)
-        for name in ("estimate", "track", "clean"):
-            value = self.stage(name, value, model)
-        assert isinstance(value, Notes)
-        return value
+        notes: Notes = self.stage("clean", self.tracked(heard, model), model)
+        return notes
+
+    def tracked(self, heard: Audio, model: Model) -> Notes:
+        """Take the steps before `clean`."""
+        notes: Notes = self.track(self.estimate(self.analyze(heard, model=model), model=model), model=model)
+        return notes
 
     def stage(self, name: str, value: Any, model: Model) -> Any:
         """Take one step. `analyze` is given the whole recording, and only `clean` gives notes at its times."""

@@ -5,8 +5,9 @@ import numpy as np
 from amtflow.core.monophonic import DB_STEP, DualSpectrogram
 from amtflow.models.melody.pitch_candidates import MARGIN, Excerpt, combs, excerpt, pitch_grid, scaled
 
-# The network's outputs. Several lead to one method, but are easier to learn apart.
-KINDS = ("nothing", "piano", "plucked", "parts", "line", "voice")
+# The network's outputs. One from version 0.1.0 has only the first six.
+KINDS = ("nothing", "piano", "plucked", "parts", "line", "voice", "choir", "song", "band")
+EXCERPT_S = 3
 ANALYSIS = {"sample_rate": 16000, "hop": 320, "window": 1024, "short_window": 320}
 
 _LOWEST = 31
