@@ -4,9 +4,10 @@ examples:
   amtflow transcribe take.wav
   amtflow transcribe takes/ -o notes --formats mid,html track.threshold=0.4
   amtflow transcribe song.m4a instrument=voice input.start=30 input.end=75
+  amtflow transcribe duet.wav 'parts=[flute,cello]'
 
-Unless a method, an instrument, a model or a setting of a method's steps is given, it listens to each recording,
-and picks method=piano, method=ensemble or method=melody.
+Unless a method, an instrument, parts, a model or a step's setting is given, it listens to each recording,
+and picks method=piano, ensemble, melody or song for each passage.
 """
 
 import argparse
@@ -32,6 +33,7 @@ from amtflow.io.folders import find_files
 from amtflow.io.notes import read_notes
 from amtflow.io.own_results import is_own
 from amtflow.notate.summary import summary
+from amtflow.workflow.auto.passages import described
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.saving import save
 from amtflow.workflow.transcriber import Transcriber
@@ -39,7 +41,6 @@ from amtflow.workflow.transcriber import Transcriber
 log = logging.getLogger(__name__)
 
 Outcome = tuple[bool, str]  # whether it worked, and the lines that say so
-_HEARD = {"piano": "a piano", "ensemble": "strings or several parts", "melody": "one voice or instrument"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -75,20 +76,22 @@ class _Job:
     def __call__(self, path: Path) -> Outcome:
         pipeline, outputs = self.transcriber.pipeline, self.outputs[path]
         try:
-            pipeline = replace(pipeline, notate=pipeline.notate and pipeline.notate.beside(path))
+            if pipeline.notate:
+                pipeline.notate.beside(path)  # so that a missing file is noticed before the work
             audio = pipeline.open(path)
             with Meter(f"{path.name}, seconds read", plain=len(self.outputs) > 1) as meter:
-                notes, method = self.transcriber(_metered(audio, meter, pipeline.framing.end))
+                notes, pipeline, choice, overrides = self.transcriber.result(
+                    _metered(audio, meter, pipeline.framing.end)
+                )
+            pipeline = replace(pipeline, notate=pipeline.notate and pipeline.notate.beside(path))
             truth = self._truth(path) if {"html", "png"} & outputs.keys() else None
-            call = replace(self.call, recording=path)
+            call = replace(self.call, recording=path, overrides=overrides)
             piece = pipeline.notated(Piece(path.stem, notes, audio=audio, reference=truth, call=call), outputs)
             written = save(pipeline, piece, outputs)
         except Exception as error:
             return False, describe(error, path)
         lines = [f"{path}: {len(notes)} notes -> {listed(written)}", *map(str, notes.omissions)]
-        if method:
-            others = ", ".join(f"method={name}" for name in _HEARD if name != method)
-            lines.append(f"Heard {_HEARD[method]}, so used method={method}. Otherwise add {others} or instrument=NAME.")
+        lines += described(choice, pipeline) if choice else []
         lines += [*players(piece.score), *summary(piece.score)] if piece.score and len(notes) else []
         return True, "\n  ".join(lines)
 
