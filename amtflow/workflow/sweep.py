@@ -17,7 +17,7 @@ from amtflow.core.errors import ConfigError
 from amtflow.core.limits import MAX_SWEEP_SIZE
 from amtflow.workflow.config import Config, compose_config, parse_override, read_experiment
 from amtflow.workflow.config_folders import config_files
-from amtflow.workflow.systems import Systems, experiment_systems, naming_system
+from amtflow.workflow.systems import Systems, experiment_systems, in_label, naming_system
 
 LABEL = r"[A-Za-z0-9][A-Za-z0-9_.,=+-]{0,119}"
 _LABEL_LENGTH = 100
@@ -53,7 +53,7 @@ def expand(overrides: Sequence[str], systems: Systems | None = None) -> list[Poi
             keys = {parse_override(text).key_or_group for text in own}
             common = [text for text in overrides if parse_override(text).key_or_group not in keys]
             found = _combinations([*common, *own], own=keys)
-        points += [replace(point, label=_label([name, *point.choices]), system=name) for point in found]
+        points += [replace(point, label=_label([in_label(name), *point.choices]), system=name) for point in found]
         _check_size(len(points), "the list of systems")
     return points
 

@@ -28,10 +28,14 @@ def named_systems(entries: Iterable[tuple[Any, Any]]) -> Systems:
         name = str(key).strip()
         if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()) or "=" in name:
             raise ConfigError(f"{name!r} cannot be a system's name. Give up to {_LONGEST_NAME} characters, and no =.")
-        if name.casefold() in map(str.casefold, systems):
+        if in_label(name).casefold() in (in_label(other).casefold() for other in systems):
             raise ConfigError(f"the system {name} is given twice. Give each system a name of its own.")
         systems[name] = _overrides(given, f"the system {name}")
     return systems
+
+
+def in_label(name: str) -> str:
+    return name.replace(" ", "_")
 
 
 def _overrides(given: Any, owner: str) -> list[str]:

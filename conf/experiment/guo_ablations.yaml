@@ -14,8 +14,8 @@ systems:
   No PCA: estimate.pca_variance=null
   No candidate selection: estimate.min_strength=null
   Ordinary solver alone: estimate.solver=ordinary
-  Ordinary solver, run once: estimate.solver=ordinary estimate.rounds=1
+  Ordinary solver run once: estimate.solver=ordinary estimate.rounds=1
   Total solver alone: estimate.solver=total
   No genre filter: track.min_probability=0
-  Genre filter at the paper's value: track.min_probability=0.6
-  No gaps bridged, no hold, no release: track.max_gap_s=0 track.hold_share=1 track.release_s=0
+  Genre filter at 0.6: track.min_probability=0.6  # the paper's value
+  No smoothing in time: track.max_gap_s=0 track.hold_share=1 track.release_s=0
