@@ -98,7 +98,7 @@ def transcribe(
         raise ConfigError("an array of samples needs its rate. Pass sample_rate.")
     else:
         sound, title, source = audio_from_array(audio, sample_rate), "Untitled", None
-    notes, _ = transcriber(sound)
+    notes, pipeline, _, words = transcriber.result(sound)
     for omission in notes.omissions:
         log.warning("%s: %s", sound.name, omission)
     return Transcription(Piece(title, notes, audio=sound, call=Call(words, source)), pipeline, source)

@@ -15,6 +15,7 @@ from hydra.core.override_parser.types import ChoiceSweep, Glob, Override, RangeS
 
 from amtflow.core.errors import ConfigError
 from amtflow.core.limits import MAX_SWEEP_SIZE
+from amtflow.workflow.auto.methods import freeze
 from amtflow.workflow.config import Config, compose_config, parse_override, read_experiment
 from amtflow.workflow.config_folders import config_files
 from amtflow.workflow.systems import Systems, experiment_systems, in_label, naming_system
@@ -74,10 +75,11 @@ def _combinations(overrides: Sequence[str], *, own: Collection[str]) -> list[Poi
 
 def _point(chosen: dict[str, str], swept: list[str], own: Collection[str]) -> Point:
     model = _model_file(chosen["model"]) if "model" in chosen else None
+    config = compose_config([text for key, text in chosen.items() if not (model and key == "model")], in_run=True)
     return Point(
         _label([*chosen.values()]),
         {key: _plain(parse_override(chosen[key])) for key in swept},
-        compose_config([text for key, text in chosen.items() if not (model and key == "model")], in_run=True),
+        freeze(config, chosen),
         choices=tuple(chosen[key] for key in swept),
         model=model,
         has_own_model=bool(model) or "model" in (*swept, *own),

@@ -71,9 +71,9 @@ def stage_keys(pipeline: Pipeline, part_key: PartKey) -> dict[str, str]:
 
 def listening_key(pipeline: Pipeline) -> str:
     """What the choice of `method=auto` depends on, beside the audio."""
-    code = code_hash("amtflow.workflow.listening", "amtflow.workflow.pipeline")
+    code = code_hash("amtflow.workflow.auto.listening", "amtflow.workflow.auto.passages")
     listener = by_content(pipeline.given)((Listener,))
-    return digest(code, listener, library_versions(*_NUMERICS), pipeline.stage_settings("analyze"))
+    return digest(code, listener, [*pipeline.kinds], library_versions(*_NUMERICS), pipeline.stage_settings("analyze"))
 
 
 def either(pipeline: Pipeline, methods: list[dict[str, str]]) -> dict[str, str]:

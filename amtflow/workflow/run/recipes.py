@@ -19,7 +19,7 @@ from amtflow.workflow.variants import THREADS, Step
 class Recipe:
     """`model` is None while it has yet to be trained. The keys of the steps that need it are then provisional.
 
-    `methods` are those that `method=auto` chooses among. They share their cached files with runs that name them.
+    `methods` are `method=auto`'s, by kind of music. They share their cached files with runs that name them.
     """
 
     configuration: Configuration

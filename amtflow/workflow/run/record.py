@@ -14,8 +14,8 @@ from amtflow.core.errors import ConfigError, InputError
 from amtflow.core.limits import MAX_SWEEP_SIZE, MEGABYTE
 from amtflow.export.files import FORMATS
 from amtflow.io.files import read_text
+from amtflow.workflow.auto.methods import AUTO, chosen
 from amtflow.workflow.config import check_shape
-from amtflow.workflow.listening import AUTO, METHODS, chosen
 from amtflow.workflow.plugins import plugins
 from amtflow.workflow.run.code import library_versions
 from amtflow.workflow.run.compared import parse_compared
@@ -138,7 +138,7 @@ def _check_entries(entries: Sequence[Configuration]) -> None:
         raise ValueError("bad configurations")
     for entry in entries:
         check_shape(entry.config)
-        for method in METHODS if entry.config["name"] == AUTO else ():
+        for method in entry.config.get(AUTO) or ():
             check_shape(chosen(entry.config, method))
 
 

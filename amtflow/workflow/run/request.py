@@ -13,7 +13,6 @@ from amtflow.export.files import FORMATS
 from amtflow.io.names import folded, numbered
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.config import as_overrides
-from amtflow.workflow.listening import freeze
 from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.run.compared import parse_compared
 from amtflow.workflow.run.models import learns
@@ -82,7 +81,7 @@ def make_request(
     systems: Systems | None = None,
 ) -> Request:
     """Without a corpus this is the demo, which trains on its own notes unless it is given a model or a source."""
-    points = [replace(point, config=freeze(point.config)) for point in expand(overrides, systems)]
+    points = expand(overrides, systems)
     if any(point.has_own_model for point in points):
         if model and all(point.has_own_model for point in points):
             raise ConfigError(f"{model}: --model would not be used, since model= names others. Add it to those.")

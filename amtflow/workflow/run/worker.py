@@ -12,6 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from amtflow.core.audio import Audio
 from amtflow.core.choice import Choice
 from amtflow.core.errors import AmtflowError, ConfigError, InputError, describe
 from amtflow.core.model import Model
@@ -20,6 +21,7 @@ from amtflow.core.piece import Piece
 from amtflow.export.files import FORMATS
 from amtflow.io.corpora.estimates import read_estimate
 from amtflow.workflow import store
+from amtflow.workflow.auto.passages import transcribed
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.report.findings import as_written, errors_path, notation_findings, note_findings, reference_of
 from amtflow.workflow.run.folder import NOTE_STEPS, read_json
@@ -53,7 +55,7 @@ class Worker:
         self._models = Models(plan.sources, plan.folder)
         self._recipes: dict[int, Recipe | Receipt] = {}
         self._held: dict[str, tuple[str, Any]] = {}
-        self._receipt = Receipt()
+        self._receipt, self._choice = Receipt(), Choice(None)
 
     def __call__(self, task: Task) -> Receipt:
         """Return the step's part of the receipt. A failure is returned in it, not raised."""
@@ -100,7 +102,7 @@ class Worker:
         return recipe.with_threads(self.step, self._threads)
 
     def _chosen(self, item: Item, recipe: Recipe) -> Recipe:
-        """Return the method that suits the recording. If it holds no music, return `recipe`, whose notes are none."""
+        """Return the method that suits the whole recording, or else `recipe`, which takes it passage by passage."""
         key = self._receipt.cached["listen"] = join(recipe.listening_key, item.audio.sha256)
         path = self.plan.folder.cached("analyze", key)
         if self.step == "analyze" and self.step in self.plan.forced:
@@ -108,14 +110,16 @@ class Worker:
         try:
             choice = store.load(path, Choice)
         except InputError:
-            from amtflow.workflow.listening import choose
+            from amtflow.workflow.auto.listening import choose
 
             with self._timed("analyze"):
-                choice = Choice(choose(recipe.pipeline, recipe.pipeline.open(Path(item.audio.path))))
+                choice = choose(recipe.pipeline, _heard(item, recipe.pipeline))
                 item.audio.verify()
                 store.save(choice, path)
-        self._receipt.method = choice.method or NO_MUSIC
-        return recipe.methods.get(self._receipt.method, recipe)
+        self._choice, self._receipt.method = choice, choice.method or NO_MUSIC
+        if choice.kind or not choice.music:
+            return recipe.methods.get(choice.kind or "", recipe)
+        return replace(recipe, pipeline=replace(recipe.pipeline, notate=recipe.methods[choice.music].pipeline.notate))
 
     def _is_needed(self, recipe: Recipe) -> bool:
         """The plan may not have known of a result: another configuration's, or one of a model that it had to train."""
@@ -140,18 +144,19 @@ class Worker:
     def _make(self, item: Item, recipe: Recipe, step: str) -> None:
         key = self._receipt.cached[step]
         self._held.pop(step, None)
-        is_silence = step == "clean" and bool(recipe.methods)
-        given = self._value(item, recipe, _BEFORE[step]) if step in _BEFORE and not is_silence else None
+        in_passages = step == "clean" and bool(recipe.methods)
+        given = self._value(item, recipe, _BEFORE[step]) if step in _BEFORE and not in_passages else None
         with self._timed(step):
             pipeline = recipe.pipeline_for(item, step)
-            if is_silence:
-                value = replace(Notes.of(), instrument=pipeline.instrument)
+            if in_passages:
+                methods = {kind: (own.pipeline, own.model or Model()) for kind, own in recipe.methods.items()}
+                value = transcribed(_heard(item, pipeline), self._choice, pipeline, methods.__getitem__)
             elif step == "notate":
                 value = steps_of(pipeline, step)[0](given)
             else:
                 given = pipeline.open(Path(item.audio.path)) if step == "analyze" else given
                 value = pipeline.stage(step, given, recipe.model or Model())
-            if step == "analyze":
+            if step == "analyze" or in_passages:
                 item.audio.verify()
             self._verify_settings(item, pipeline, step)
             store.save(value, self.plan.folder.cached(step, key), settings={step: recipe.configuration.config[step]})
@@ -221,3 +226,7 @@ class Worker:
         yield
         receipt.failed_step = ""
         receipt.seconds[name] = round(receipt.seconds.get(name, 0) + time.process_time() - start, 5)
+
+
+def _heard(item: Item, pipeline: Pipeline) -> Audio:
+    return pipeline.framing.heard(pipeline.open(Path(item.audio.path)))
