@@ -114,8 +114,7 @@ class Pipeline:
     @cached_property
     def candidates(self) -> dict[str, "Pipeline"]:
         """The pipeline that `method=auto` has for each kind of music. Any other method has none."""
-        own = {kind: self.for_kind(kind) for kind in self.kinds} if self.config["name"] == AUTO else {}
-        return own | ({"melody": own["line"]} if "line" in own else {})
+        return {kind: self.for_kind(kind) for kind in self.kinds} if self.config["name"] == AUTO else {}
 
     def for_kind(self, kind: str, given: Collection[str] = ()) -> "Pipeline":
         """Return the pipeline for music of this kind. `given` are the keys that the call has set."""

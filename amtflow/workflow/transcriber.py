@@ -62,10 +62,6 @@ class Transcriber:
             return Transcriber(pipeline, None, tuple(overrides))
         return Transcriber(pipeline, pipeline.load_model(model), tuple(overrides))
 
-    def __call__(self, audio: Audio) -> tuple[Notes, str | None]:
-        notes, _, choice, _ = self.result(audio)
-        return notes, choice.method if choice and choice.method in ("piano", "ensemble", "melody") else None
-
     def result(self, audio: Audio) -> Result:
         if self.model:
             return Result(self.pipeline.transcribe(audio, self.model), self.pipeline, None, self.overrides)

@@ -1,17 +1,17 @@
-"""What `method=auto` picks on each set, how near that comes to the best method, and what the listening costs."""
+"""What `method=auto` hears in each set, and what the listening costs beside the method that it picks."""
 
 from collections import Counter
 from time import process_time
 
-import numpy as np
-
-from amtflow.core.notes import Notes
-from amtflow.workflow.listening import METHODS, method_for
-from tests.benchmarks.common import data_parser, labelled, print_table
-from tests.helpers import metrics, pipeline
+from amtflow.core.audio import Audio
+from amtflow.io.audio.opening import open_audio
+from amtflow.io.corpora.listing import read_corpus
+from amtflow.workflow.auto.listening import choose
+from amtflow.workflow.transcriber import Transcriber
+from tests.benchmarks.common import data_parser, print_table
 
 SETS = ["piano-close", "piano-room", "piano-hall", "piano-phone", "rendered", "rendered-chorales"]
-SETS += ["guitars", "violin", "ensemble", "solo", "singing", "songs"]
+SETS += ["guitars", "violin", "ensemble", "solo", "singing", "songs", "band", "band-beats"]
 
 
 def timed(function, *arguments):
@@ -19,27 +19,24 @@ def timed(function, *arguments):
     return function(*arguments), process_time() - start
 
 
-def row(recordings, models):
-    """The listening is charged for its own decoding, which `transcribe` shares with the method."""
-    picks, scores, listening_s, method_s = Counter(), [], 0, 0
-    for audio, truth in recordings:
-        pick, seconds = timed(method_for, audio)
-        results = {name: timed(pipeline(f"method={name}").transcribe, audio, models[name]) for name in METHODS}
-        picked = results.get(pick, (Notes.of(), 0))
-        picks[pick or "nothing"] += 1
-        scores.append([metrics(truth, notes)["onset_f1"] for notes, _ in (picked, *results.values())])
-        listening_s, method_s = listening_s + seconds, method_s + picked[1]
-    counts = ", ".join(f"{count} {name}" for name, count in picks.most_common())
-    return [counts, *np.mean(scores, axis=0).tolist(), f"{listening_s / method_s:.0%}"]
+def row(folder, transcriber):
+    """The cost is that of the set's first recording, decoded beforehand, since the method shares the decoding."""
+    recordings = [open_audio(entry.audio) for entry in read_corpus(folder)]
+    choices = (choose(transcriber.pipeline, audio) for audio in recordings)
+    heard = Counter(" then ".join(str(passage.kind) for passage in choice.passages) or "None" for choice in choices)
+    first = Audio.of(recordings[0].samples(recordings[0].sample_rate), recordings[0].sample_rate)
+    transcriber.result(first)  # loads the method
+    listening_s, whole_s = timed(choose, transcriber.pipeline, first)[1], timed(transcriber.result, first)[1]
+    counts = ", ".join(f"{count} {kinds}" for kinds, count in heard.most_common())
+    return [f"`{folder.name}`", counts, f"{listening_s / (whole_s - listening_s):.0%}"]
 
 
 def main():
     parser = data_parser(__doc__)
     parser.add_argument("--sets", nargs="+", default=SETS)
     arguments = parser.parse_args()
-    models = {name: pipeline(f"method={name}").load_model(None) for name in METHODS}
-    rows = [[f"`{name}`", *row(labelled(arguments.data / name), models)] for name in arguments.sets]
-    print_table(["Set", "Picks", *(f"`{name}`" for name in ("auto", *METHODS)), "More CPU"], rows)
+    transcriber = Transcriber.of(["method=auto"], None)
+    print_table(["Set", "Heard", "More CPU"], [row(arguments.data / name, transcriber) for name in arguments.sets])
 
 
 if __name__ == "__main__":
