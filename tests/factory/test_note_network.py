@@ -17,7 +17,7 @@ from amtflow.core.piece import Piece
 from amtflow.export.note_table import write_note_table
 from amtflow.factory.__main__ import main
 from amtflow.factory.notes.examples import Example
-from amtflow.factory.notes.network import KeyModule
+from amtflow.factory.notes.network import module_of, new_module
 from amtflow.models.notes import stored
 from amtflow.models.notes.inputs import PLANES, Inputs
 from amtflow.workflow import store
@@ -31,14 +31,14 @@ SHAPE = {"channels": 4, "width": 16, "spread": 8, "early": [1, 2], "late": [16]}
 @pytest.mark.parametrize("frames", [1, 13, 50])
 def test_the_stored_network_gives_what_pytorch_gives(frames):
     torch.manual_seed(0)
-    trained = KeyModule(**SHAPE)
+    trained = new_module(**SHAPE)
     for parameter in trained.parameters():
         parameter.data += 0.03 * torch.randn_like(parameter)
-    module = KeyModule.of(trained.stored())
+    module = module_of(trained.stored())
     planes = torch.rand(PLANES, 1, frames, 98)
     keys, whole, _ = trained.stored()(planes[:, 0].numpy())
     for source, tolerance in ((module, 1e-4), (trained, 2e-2)):  # storing halves the precision
-        expected_keys, expected_whole = (each.detach().numpy() for each in source(planes))
+        expected_keys, expected_whole = (each.detach().numpy() for each in source(planes)[:2])
         np.testing.assert_allclose(keys, expected_keys[:, 0], atol=tolerance)
         np.testing.assert_allclose(whole, expected_whole[0], atol=tolerance)
 

@@ -6,7 +6,7 @@ from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
 from amtflow.dsp.templates import Templates
 from amtflow.factory.notes.corpus import Corpus
-from amtflow.factory.notes.training import Batches, new_module, train_network
+from amtflow.factory.notes.training import Batches, train_network
 from amtflow.factory.recipe import starting_model
 from amtflow.models.notes.stored import NoteNetwork
 from amtflow.simulate.clips.stage import Stage
@@ -36,13 +36,19 @@ def build(
     pipeline = Pipeline.of(compose_config([f"method={method}"]))
     model = starting_model(base or "shipped", pipeline)
     earlier = starting_model(start, pipeline) if start else Model()
-    module = new_module(network, site.seed)
-    if start:
-        try:
-            module.restore(earlier[NoteNetwork].network)
-        except (KeyError, ValueError) as error:
-            raise ConfigError(f"start={start} holds no network of the recipe's shape. Set start=null.") from error
-    sources = (Stage.of(site, sound), Stage.of(site, sound, held_out=True)) if sound else Corpus.of(site)
-    trained = train_network(site, pipeline, module, model[Templates], *sources, clips, batches, training, lag_s=lag_s)
+    if start and NoteNetwork not in earlier:
+        raise ConfigError(f"start={start} holds no note network. Set start=null.")
+    trained = train_network(
+        site,
+        pipeline,
+        model[Templates],
+        *((Stage.of(site, sound), Stage.of(site, sound, held_out=True)) if sound else Corpus.of(site)),
+        network=network,
+        clips=clips,
+        batches=batches,
+        training=training,
+        lag_s=lag_s,
+        start=earlier[NoteNetwork].network if start else None,
+    )
     model = model.updated(trained)
     return marked(model, trained_on(earlier)) if sound else with_history(model, earlier, site.data)

@@ -1,11 +1,11 @@
-"""Build a whole model for `piano_fast`: templates, priors, and a narrow network that may learn from a wide one."""
+"""Build a whole model for `piano_fast`: templates, priors, and a narrow network that is distilled from a wide one."""
 
 from typing import Any
 
 from amtflow.core.model import Model
 from amtflow.dsp.templates import Templates
 from amtflow.factory import templates
-from amtflow.factory.notes.training import new_module, train_network
+from amtflow.factory.notes.training import train_network
 from amtflow.factory.recipe import read_recipe, starting_model
 from amtflow.models.notes.inputs import HOPS
 from amtflow.models.notes.stored import NoteNetwork
@@ -14,10 +14,10 @@ from amtflow.simulate.site import Site
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline
 
-SHAPE = {"channels": 10, "width": 24, "spread": 8, "early": [1, 2, 1], "late": [4, 1, 8]}
+SHAPE = {"channels": 10, "width": 24, "spread": 8, "early": [1, 2, 1], "late": [1, 8, 2]}
 
 _CROP = 61  # steps of the network
-_MATRIX_RATE = 3  # times the learning rate
+_MATRIX_RATE = 2.5  # times the learning rate
 _IN_MEMORY, _TO_VALIDATE = 700, 24  # clips
 
 
@@ -29,7 +29,7 @@ def build(
     attack_s: float,
     hours: float,
     training: dict[str, Any],
-    teacher: str | None = None,
+    teacher: str | None = "shipped",
     network: dict[str, Any] = SHAPE,
     small_hours: float | None = None,  # recipes written for the scorer have it; it changes nothing
 ) -> Model:
@@ -44,14 +44,14 @@ def build(
     trained = train_network(
         site,
         pipeline,
-        new_module(network, site.seed),
         model[Templates],
         Stage.of(site, wide["sound"]),
         Stage.of(site, wide["sound"], held_out=True),
-        {"to_train": count, "in_memory": _IN_MEMORY, "to_validate": min(count, _TO_VALIDATE)},
-        [(crops, _CROP), (crops, _CROP), (max(1, crops // 2), 2 * _CROP)],
-        {"steps": steps, "rate": rate, "matrix_rate": _MATRIX_RATE * rate, "decay": 0.02, "every": 1000},
+        network=network,
+        clips={"to_train": count, "in_memory": _IN_MEMORY, "to_validate": min(count, _TO_VALIDATE)},
+        batches=[(crops, _CROP), (crops, _CROP), (max(1, crops // 2), 2 * _CROP)],
+        training={"steps": steps, "rate": rate, "matrix_rate": _MATRIX_RATE * rate, "decay": 0.02, "every": 500},
         lag_s=wide.get("lag_s", 0.0),
-        teacher=starting_model(teacher, pipeline)[NoteNetwork] if teacher else None,
+        teacher=starting_model(teacher, pipeline)[NoteNetwork].network if teacher else None,
     )
     return model.updated(trained)

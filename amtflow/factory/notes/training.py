@@ -8,15 +8,19 @@ from typing import Any, Protocol
 import numpy as np
 import torch
 
+from amtflow.core.errors import ConfigError
 from amtflow.core.model import ModelPart
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import LOWEST_KEY
 from amtflow.core.sources import LabelledRecording
 from amtflow.dsp.matching import match_notes
+from amtflow.dsp.network import KeyNetwork
 from amtflow.dsp.templates import Templates
 from amtflow.factory import loop
+from amtflow.factory.key_module import KeyModule
 from amtflow.factory.notes.examples import Dataset, Example, loss
-from amtflow.factory.notes.network import KeyModule
+from amtflow.factory.notes.network import module_of, new_module
+from amtflow.factory.notes.pruning import pruned
 from amtflow.models.notes import stored
 from amtflow.models.notes.inference import predict
 from amtflow.models.notes.inputs import Inputs
@@ -27,6 +31,7 @@ from amtflow.workflow.training import stamped
 
 Batches = Sequence[tuple[int, int]]  # so many crops of so many steps, taken in turn
 
+_PRUNING_CROPS = 32
 _VELOCITY_STEPS, _RIDGE = 450, 3.0
 
 
@@ -44,28 +49,29 @@ class _Clip:
     notes: Notes
 
 
-def new_module(shape: dict[str, Any], seed: int) -> KeyModule:
-    torch.manual_seed(seed)
-    return KeyModule(**shape)
-
-
 def train_network(
     site: Site,
     pipeline: Pipeline,
-    module: KeyModule,
     templates: Templates,
     training_set: ClipSource,
     validation_set: ClipSource,
+    *,
+    network: dict[str, Any],
     clips: dict[str, int],
     batches: Batches,
     training: dict[str, Any],
-    *,
     lag_s: float,
-    teacher: stored.NoteNetwork | None = None,
+    start: KeyNetwork | None = None,
+    teacher: KeyNetwork | None = None,
 ) -> ModelPart:
-    """Train `module`, and fit the velocity beside it. With a `teacher`, that network is distilled into it."""
+    """Train a network of the shape `network`, and fit the velocity beside it.
+
+    It goes on from `start`. With a `teacher`, it is pruned from that network, and learns from its outputs too.
+    """
+    torch.manual_seed(site.seed)
+    module = new_module(**network)
     solver = {key: pipeline.estimate.settings[key] for key in ("pca_variance", "iterations")}
-    teaching = KeyModule.of(teacher.network).to(loop.DEVICE).eval() if teacher else None
+    teaching = module_of(teacher).to(loop.DEVICE).eval() if teacher else None
 
     def prepared(source: ClipSource, *seed: int) -> _Clip:
         clip = source.clip(np.random.default_rng(seed))
@@ -87,6 +93,15 @@ def train_network(
         return loss(*_forward(module, planes), keys.to(loop.DEVICE).float(), frames.to(loop.DEVICE).float())
 
     dataset = Dataset(example, size=clips["to_train"], in_memory=clips["in_memory"])
+    if teacher:
+        rng = np.random.default_rng(site.seed)
+        planes = dataset.batch(0.1, rng, crops=min(dataset.size, _PRUNING_CROPS), steps=100)[0].flatten(1, 2).float()
+        start = pruned(teacher, planes.numpy(), rng, **network)
+    try:
+        if start:
+            module.restore(start)
+    except ValueError as error:
+        raise ConfigError(f"the network that it starts from has another shape: {error}. Set start=null.") from error
     validate = partial(_onset_f1, module, [prepared(validation_set, n, 0, 0) for n in range(clips["to_validate"])])
     loop.fit(module, batch_loss, seed=site.seed, checkpoint=site.work / "checkpoint.pt", validate=validate, **training)
     velocity = _fit_velocity(dataset, np.random.default_rng(site.seed))
@@ -95,7 +110,7 @@ def train_network(
 
 def _forward(module: KeyModule, planes: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
     with loop.half_precision():
-        return module(planes.to(loop.DEVICE, torch.bfloat16 if loop.has_bfloat16() else torch.float32))
+        return module(planes.to(loop.DEVICE, torch.bfloat16 if loop.has_bfloat16() else torch.float32))[:2]
 
 
 def _fit_velocity(dataset: Dataset, rng: np.random.Generator) -> np.ndarray:

@@ -4,6 +4,6 @@ sound_of: ensemble
 teacher: shipped
 performances: performances
 attack_s: 0.08
-hours: 4
+hours: 2
 small_hours: null
-training: {epochs: 8, learning_rate: 0.004, batch: 366}
+training: {epochs: 5, learning_rate: 0.003, batch: 366}
