@@ -4,7 +4,7 @@ from amtflow.core.audio import Audio
 from amtflow.core.model import Model
 from amtflow.factory.priors import period_priors
 from amtflow.factory.recipe import read_recipe
-from amtflow.simulate.clips.stage import Stage
+from amtflow.simulate.clips.generator import ClipGenerator
 from amtflow.simulate.instruments.sampler import RATE
 from amtflow.simulate.site import Site
 from amtflow.train.templates import note_spectra, with_basis
@@ -21,7 +21,7 @@ def build(site: Site, *, sound_of: str, performances: str, attack_s: float) -> M
     skip = round(attack_s * RATE)
     notes = (
         (pitch, pipeline.analyze(Audio.of(layers[len(layers) // 2][skip : skip + RATE // 4], RATE)))
-        for bank in Stage.of(site, read_recipe(sound_of)["sound"]).players.banks
+        for bank in ClipGenerator.of(site, read_recipe(sound_of)["sound"]).players.banks
         for pitch, layers in bank.layers.items()
     )
     templates = with_basis(note_spectra(notes, _POWER), _POWER)

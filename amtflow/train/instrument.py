@@ -19,8 +19,9 @@ from amtflow.dsp.templates import Templates
 from amtflow.estimate.dense_nnls import dense_nnls
 from amtflow.models.notes.stored import NoteNetwork
 from amtflow.models.scorer.stored import NoteScorer
-from amtflow.simulate.clips.calibration import CLIP_S, own_instrument_clip
+from amtflow.simulate.clips.calibration import own_instrument_clip
 from amtflow.simulate.instruments.sampler import Bank
+from amtflow.simulate.music.textures import CLIP_S
 from amtflow.train.calibration import in_time, varied_copies
 from amtflow.train.judge import judge_examples, with_judge
 from amtflow.train.templates import note_spectra, refit_spectra, with_basis

@@ -14,7 +14,7 @@ from amtflow.core.model import Model
 from amtflow.core.notes import Notes
 from amtflow.factory.__main__ import main
 from amtflow.factory.recipe import RECIPES, builder_of, read_recipe
-from amtflow.simulate.clips.stage import Stage, trimmed
+from amtflow.simulate.clips.generator import ClipGenerator, trimmed
 from amtflow.simulate.instruments.additive import PluckedStrings
 from amtflow.simulate.players import fretted
 from amtflow.simulate.rooms.augment import room_response
@@ -87,8 +87,10 @@ def test_a_narrow_model_is_built_from_nothing_by_the_recipe_of_version_0_1_0(sit
 @pytest.mark.parametrize("way", read_recipe("ensemble")["sound"]["shares"])
 def test_the_band_plays_its_labels_the_same_for_one_seed(site, way):
     families = dict.fromkeys(read_recipe("ensemble")["sound"]["families"], ("notes",))
-    stage = Stage.of(site, {"players": "band", "fonts": ["none"], "families": families, "shares": {way: 1}} | QUIET)
-    (sound, notes, _), (again, *_) = (stage.players.play(np.random.default_rng(1)) for _ in range(2))
+    clips = ClipGenerator.of(
+        site, {"players": "band", "fonts": ["none"], "families": families, "shares": {way: 1}} | QUIET
+    )
+    (sound, notes, _), (again, *_) = (clips.players.play(np.random.default_rng(1)) for _ in range(2))
     np.testing.assert_array_equal(sound, again)
     assert metrics(notes, transcribe(sound, "method=ensemble", rate=16000))["frame_f1"] > 0.35
 

@@ -9,7 +9,7 @@ from amtflow.factory.notes.corpus import Corpus
 from amtflow.factory.notes.training import Batches, train_network
 from amtflow.factory.recipe import starting_model
 from amtflow.models.notes.stored import NoteNetwork
-from amtflow.simulate.clips.stage import Stage
+from amtflow.simulate.clips.generator import ClipGenerator
 from amtflow.simulate.site import Site
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.leaks import marked, trained_on, with_history
@@ -42,7 +42,7 @@ def build(
         site,
         pipeline,
         model[Templates],
-        *((Stage.of(site, sound), Stage.of(site, sound, held_out=True)) if sound else Corpus.of(site)),
+        *((ClipGenerator.of(site, sound), ClipGenerator.of(site, sound, held_out=True)) if sound else Corpus.of(site)),
         network=network,
         clips=clips,
         batches=batches,

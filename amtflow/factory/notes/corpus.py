@@ -13,8 +13,8 @@ from amtflow.io.corpora.listing import VALIDATION_SPLITS, Recording, read_corpus
 from amtflow.io.corpora.sources import training_recordings
 from amtflow.io.notes import read_truth
 from amtflow.simulate.instruments.sampler import RATE
-from amtflow.simulate.rooms.augment import pick
 from amtflow.simulate.rooms.recording import Studio
+from amtflow.simulate.sampling import pick
 from amtflow.simulate.site import Site
 from amtflow.train.calibration import transposed
 

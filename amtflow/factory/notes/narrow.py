@@ -9,7 +9,8 @@ from amtflow.factory.notes.training import train_network
 from amtflow.factory.recipe import read_recipe, starting_model
 from amtflow.models.notes.inputs import HOPS
 from amtflow.models.notes.stored import NoteNetwork
-from amtflow.simulate.clips.stage import CLIP_S, Stage
+from amtflow.simulate.clips.generator import ClipGenerator
+from amtflow.simulate.music.textures import CLIP_S
 from amtflow.simulate.site import Site
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.pipeline import Pipeline
@@ -45,8 +46,8 @@ def build(
         site,
         pipeline,
         model[Templates],
-        Stage.of(site, wide["sound"]),
-        Stage.of(site, wide["sound"], held_out=True),
+        ClipGenerator.of(site, wide["sound"]),
+        ClipGenerator.of(site, wide["sound"], held_out=True),
         network=network,
         clips={"to_train": count, "in_memory": _IN_MEMORY, "to_validate": min(count, _TO_VALIDATE)},
         batches=[(crops, _CROP), (crops, _CROP), (max(1, crops // 2), 2 * _CROP)],

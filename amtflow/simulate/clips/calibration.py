@@ -1,18 +1,14 @@
 """Whole training clips: made-up music, played on a user's own notes."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from amtflow.core.audio import Audio
-from amtflow.core.notes import Notes
 from amtflow.core.sources import LabelledRecording
 from amtflow.simulate.instruments.playing import play_keyboard, play_line
 from amtflow.simulate.instruments.sampler import RATE, Bank, Sampler
-from amtflow.simulate.music.textures import keyboard_music, part_music
-from amtflow.simulate.rooms.augment import add_noise, filtered, log_uniform, room_response
-
-CLIP_S = 15.0
+from amtflow.simulate.music.textures import CLIP_S, keyboard_music, merged, part_music
+from amtflow.simulate.rooms.augment import add_noise, filtered, room_response
+from amtflow.simulate.sampling import log_uniform
 
 
 def own_instrument_clip(bank: Bank, rng: np.random.Generator, *, sustained: bool) -> LabelledRecording:
@@ -37,10 +33,3 @@ def own_instrument_clip(bank: Bank, rng: np.random.Generator, *, sustained: bool
 def _centres(bank: Bank, voices: int, rng: np.random.Generator) -> np.ndarray:
     middle, reach = (min(bank.layers) + max(bank.layers)) / 2, (max(bank.layers) - min(bank.layers)) / 2
     return middle + reach * np.linspace(-rng.uniform(0.25, 0.65), rng.uniform(0.05, 0.5), voices)
-
-
-def merged(parts: Sequence[Notes]) -> Notes:
-    """Join the parts. Two that begin a pitch together make one note, since nobody could hear two."""
-    notes = Notes.joined(parts)
-    notes = notes[notes.next_onset() - notes.onset > 0.06]
-    return notes.changed(offset=np.minimum(notes.offset, notes.next_onset()))

@@ -1,4 +1,4 @@
-"""Instruments made of sinusoids. Each new one is drawn at random, so that a scorer cannot learn any by heart."""
+"""Instruments made of sinusoids. Each new one is drawn at random, so that a network cannot learn any by heart."""
 
 import numpy as np
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.simulate.instruments.sampler import RATE
-from amtflow.simulate.rooms.augment import coloured_noise, filtered, log_uniform, room_response
+from amtflow.simulate.rooms.augment import coloured_noise, filtered, room_response
+from amtflow.simulate.sampling import log_uniform
 
 # Given a pitch, a velocity and a length in samples, the sound of the held note, with an attack of about unit level.
 Instrument = Callable[[int, int, int], np.ndarray]

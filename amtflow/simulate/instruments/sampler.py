@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 import numpy as np
-import soxr
 from scipy.signal import lfilter
 
 from amtflow.core.pitch import midi_to_hz
 from amtflow.core.sources import IsolatedNotes
-from amtflow.simulate.rooms.augment import log_uniform
+from amtflow.simulate.rooms.augment import at_speed
+from amtflow.simulate.sampling import log_uniform
 
 RATE = 16000
 _ATTACK_S = 0.3
@@ -57,7 +57,7 @@ class Sampler:
         if len(tone) < length:
             speed = 2 ** ((pitch - source + self.cents[pitch] / 100) / 12)
             needed = layers[layer][: round((length + RATE // 2) * speed)]
-            tone = needed if speed == 1 else soxr.resample(needed, RATE * speed, RATE, "LQ")
+            tone = needed if speed == 1 else at_speed(needed, speed)
             tone = self.tones[pitch, layer] = tone[: len(self.fading)] * self.fading[: len(tone)]
         if self.mellow_hz is None:
             return tone[:length]

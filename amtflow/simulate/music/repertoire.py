@@ -8,11 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.io.folders import find_files
 from amtflow.io.midi.reading import MIDI_SUFFIXES, read_midi
-from amtflow.simulate.clips.calibration import CLIP_S
-from amtflow.simulate.music.textures import excerpt, playable
-from amtflow.simulate.rooms.augment import pick
+from amtflow.simulate.music.textures import CLIP_S, excerpt, playable
+from amtflow.simulate.sampling import pick
 from amtflow.simulate.site import Site
 
 _HELD_OUT = 12  # every twelfth piece is kept to validate on
@@ -25,15 +23,14 @@ class Repertoire:
 
     @staticmethod
     def of(site: Site, folder: str, *, held_out: bool) -> "Repertoire":
-        paths = sorted(find_files(site.source(folder), MIDI_SUFFIXES))
-        return Repertoire([path for at, path in enumerate(paths, 1) if (at % _HELD_OUT == 0) == held_out] or paths)
+        return Repertoire(site.files(folder, MIDI_SUFFIXES, every=_HELD_OUT, held_out=held_out))
 
     def excerpt(self, rng: np.random.Generator, *, slowest: float) -> Notes:
         return excerpt(_read(pick(self.paths, rng)), rng, seconds=CLIP_S, slowest=slowest)
 
 
 def humanised(notes: Notes, rng: np.random.Generator) -> Notes:
-    """Loosen the timing and touch of notes from a grid, and mostly pedal them from one bass note to the next."""
+    """Loosen the timing and velocities of notes from a grid, and mostly pedal them from one bass note to the next."""
     if not len(notes):
         return notes
     onset = notes.onset + rng.normal(0, rng.uniform(0.002, 0.014), len(notes))
@@ -49,7 +46,7 @@ def humanised(notes: Notes, rng: np.random.Generator) -> Notes:
     return playable(notes, CLIP_S)
 
 
-def reworked(notes: Notes, rng: np.random.Generator) -> Notes:
+def perturbed(notes: Notes, rng: np.random.Generator) -> Notes:
     """Drop, double and move a few notes, so that no piece can be learned by heart."""
     chance, share = rng.random(len(notes)), rng.uniform(0, 0.06)
     added = notes[chance < share]

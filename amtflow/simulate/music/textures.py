@@ -1,12 +1,14 @@
 """Notes to train on: varied excerpts of performances, and made-up music in common textures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import KEYS, LOWEST_KEY
-from amtflow.simulate.rooms.augment import log_uniform
+from amtflow.simulate.sampling import log_uniform
+
+CLIP_S = 15.0  # the length of a training clip
 
 _HIGHEST_KEY = LOWEST_KEY + KEYS - 1
 _SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11))
@@ -14,7 +16,7 @@ _TEXTURES = ("line", "octaves", "chords", "arpeggio", "repeats")
 
 
 def excerpt(piece: Notes, rng: np.random.Generator, *, seconds: float, slowest: float) -> Notes:
-    """Cut out `seconds` at a random place, tempo, transposition, loudness and touch."""
+    """Cut out `seconds` at a random place, tempo, transposition, loudness and articulation."""
     stretch = log_uniform(rng, 0.75, slowest)
     # Around a random note rather than a random time, since dense passages are the hard ones.
     middle = piece.onset[rng.integers(len(piece))] if len(piece) else 0
@@ -58,9 +60,13 @@ def keyboard_music(rng: np.random.Generator, *, seconds: float, strummed: bool =
     harmony = _Harmony(rng, seconds)
     spread, rows = rng.choice([0.002, 0.008, 0.015]), []
     for centre in np.sort(rng.uniform([28, 55, 45], [58, 98, 80])[: rng.integers(2, 4)]):
-        texture, level, touch = rng.choice(_TEXTURES), rng.uniform(35, 95), rng.choice([0.35, 0.7, 0.95, 1.0, 1.05])
+        texture, level, articulation = (
+            rng.choice(_TEXTURES),
+            rng.uniform(35, 95),
+            rng.choice([0.35, 0.7, 0.95, 1.0, 1.05]),
+        )
         if strummed and centre < 58 and rng.random() < 0.6:
-            texture, centre, touch = "chords", rng.uniform(42, 54), 1.0
+            texture, centre, articulation = "chords", rng.uniform(42, 54), 1.0
         roll_s = rng.uniform(0.003, 0.02) * strummed
         pace = harmony.beat_s * rng.choice([0.5, 0.5, 1, 2] if texture == "chords" else [0.25, 0.25, 0.5, 0.5, 1, 2])
         for onset, length, pitch in _line(harmony, rng, centre, max(pace, 0.07), texture):
@@ -72,7 +78,12 @@ def keyboard_music(rng: np.random.Generator, *, seconds: float, strummed: bool =
             for string, key in enumerate(np.r_[pitch, extra][:: rng.choice([1, 1, -1])]):
                 start = onset + string * roll_s + rng.normal(0, spread)
                 rows.append(
-                    (start, start + max(0.04, length * touch * rng.lognormal(0, 0.08)), key, rng.normal(level, 8))
+                    (
+                        start,
+                        start + max(0.04, length * articulation * rng.lognormal(0, 0.08)),
+                        key,
+                        rng.normal(level, 8),
+                    )
                 )
     onset, offset, pitch, velocity = np.array(rows).reshape(-1, 4).T
     bars = harmony.changes
@@ -94,8 +105,8 @@ def part_music(rng: np.random.Generator, centres: np.ndarray, *, seconds: float,
         pace_s = pace * harmony.beat_s * rng.choice([0.25, 0.5, 1, 2], p=[0.07, 0.28, 0.55, 0.1])
         onset, length, pitch = np.array(list(_line(harmony, rng, centre, max(pace_s, 0.1), "line"))).reshape(-1, 3).T
         late = rng.normal(0, spread, len(onset) + 1)
-        touch = rng.choice([1, 1, 1, 0.92, 0.6])
-        offset = onset + length * touch + late[1:] - rng.uniform(0.01, 0.07) * (np.diff(pitch, append=0) == 0)
+        articulation = rng.choice([1, 1, 1, 0.92, 0.6])
+        offset = onset + length * articulation + late[1:] - rng.uniform(0.01, 0.07) * (np.diff(pitch, append=0) == 0)
         velocity = rng.normal(level, 6, len(onset))
         # All parts hold the notes that reach one beat, and breathe together after them.
         offset += (onset + length > fermata - 0.01) * pause_s + (onset > fermata - 0.01) * breath_s
@@ -152,6 +163,11 @@ def _legato(notes: Notes, rng: np.random.Generator) -> Notes:
 
 
 def playable(notes: Notes, seconds: float) -> Notes:
-    """Let no key be struck twice at once, and end each note before its key's next stroke and the end."""
+    """Let no key be struck twice at once, and end each note before its key's next onset and the end."""
     notes = notes[(notes.next_onset() - notes.onset > 0.06) & (notes.onset < seconds - 0.05)]
     return notes.changed(offset=np.minimum(notes.offset, np.minimum(notes.next_onset() - 0.005, seconds)))
+
+
+def merged(parts: Sequence[Notes]) -> Notes:
+    """Join the parts. Two that begin a pitch together make one note, since nobody could hear two."""
+    return playable(Notes.joined(parts), np.inf)

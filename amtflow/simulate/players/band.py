@@ -6,16 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.simulate.clips.calibration import CLIP_S, merged
 from amtflow.simulate.instruments.additive import DrivenTone, PluckedStrings
 from amtflow.simulate.instruments.banks import font_bank, recorded_bank
 from amtflow.simulate.instruments.playing import LONGEST_LINE_S, Instrument, play_keyboard, play_line
 from amtflow.simulate.instruments.sampler import RATE, Bank, Sampler
 from amtflow.simulate.music.repertoire import Repertoire, humanised
-from amtflow.simulate.music.textures import keyboard_music, part_music, playable
+from amtflow.simulate.music.textures import CLIP_S, keyboard_music, merged, part_music, playable
 from amtflow.simulate.players import fretted
 from amtflow.simulate.players.pianists import DETUNING_CENTS
-from amtflow.simulate.rooms.augment import log_uniform, pick
+from amtflow.simulate.sampling import log_uniform, pick
 from amtflow.simulate.site import Site
 
 Played = tuple[np.ndarray, Notes, float]

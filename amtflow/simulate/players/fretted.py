@@ -9,7 +9,8 @@ from amtflow.core.notes import Notes
 from amtflow.simulate.instruments.additive import damped_sines
 from amtflow.simulate.instruments.playing import Instrument, mix_in
 from amtflow.simulate.instruments.sampler import RATE
-from amtflow.simulate.rooms.augment import coloured_noise, log_uniform, pick
+from amtflow.simulate.rooms.augment import coloured_noise
+from amtflow.simulate.sampling import log_uniform, pick
 
 GUITAR, BASS, UKULELE = (40, 45, 50, 55, 59, 64), (28, 33, 38, 43), (67, 60, 64, 69)
 _CHORDS = ((0, 4, 7), (0, 4, 7), (0, 3, 7), (0, 4, 7, 10), (0, 3, 7, 10), (0, 4, 7, 11), (0, 3, 6, 10), (0, 2, 4, 7, 9))
@@ -83,11 +84,15 @@ def play_strings(
 ) -> tuple[np.ndarray, Notes]:
     """Return the sound and its notes. A string's next pluck stops it, a moment early."""
     sound, rows = np.zeros(round(seconds * RATE), np.float32), []
-    damping_s, pick_level, touch_s = log_uniform(rng, 0.008, 0.04), log_uniform(rng, 0.02, 0.35), rng.uniform(0, 0.025)
+    damping_s, pick_level, stopping_s = (
+        log_uniform(rng, 0.008, 0.04),
+        log_uniform(rng, 0.02, 0.35),
+        rng.uniform(0, 0.025),
+    )
     detuning, bends, residue = rng.normal(0, rng.uniform(1, 7), 6), rng.choice([0, 0.1, 0.3]), rng.uniform(0, 0.03)
     body = _body(rng)
     clicks = [_click(rng) + body for _ in range(6)]
-    for pluck in _one_at_a_time(plucks, touch_s, seconds):
+    for pluck in _one_at_a_time(plucks, stopping_s, seconds):
         gain = np.float32((max(pluck.velocity, 20) / 80) ** 1.8)
         if not pluck.pitch:
             mix_in(sound, pluck.onset + rng.uniform(0, 0.02), pick(clicks, rng) * gain * np.float32(pick_level))
@@ -141,12 +146,12 @@ def _struck(rng: np.random.Generator, style: str, pulse: int, strings: int) -> l
     ]
 
 
-def _one_at_a_time(plucks: list[Pluck], touch_s: float, seconds: float) -> Iterator[Pluck]:
+def _one_at_a_time(plucks: list[Pluck], stopping_s: float, seconds: float) -> Iterator[Pluck]:
     following: dict[int, float] = {}
     for pluck in sorted(plucks, reverse=True):
         end = min(pluck.offset, following.get(pluck.string, seconds), pluck.onset + _RINGS_S)
         if 0 < pluck.onset < seconds and (not pluck.pitch or end - pluck.onset > _SHORTEST_S):
-            following[pluck.string] = pluck.onset - touch_s * (not pluck.slur)
+            following[pluck.string] = pluck.onset - stopping_s * (not pluck.slur)
             yield pluck._replace(offset=end)
 
 

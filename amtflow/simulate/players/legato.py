@@ -20,7 +20,8 @@ from amtflow.simulate.players.phrasing import (
     vibrato,
     wander,
 )
-from amtflow.simulate.rooms.augment import coloured_noise, log_uniform
+from amtflow.simulate.rooms.augment import coloured_noise
+from amtflow.simulate.sampling import log_uniform
 
 _VELOCITY = 85
 

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.simulate.clips.calibration import CLIP_S, merged
 from amtflow.simulate.instruments.additive import PlainTone, StruckStrings
 from amtflow.simulate.instruments.banks import font_bank, recorded_bank
 from amtflow.simulate.instruments.playing import Instrument, play_gated, play_keyboard
 from amtflow.simulate.instruments.sampler import Bank, Sampler
-from amtflow.simulate.music.repertoire import Repertoire, humanised, reworked
-from amtflow.simulate.music.textures import at_an_end, keyboard_music, part_music, scattered_notes
-from amtflow.simulate.rooms.augment import pick
+from amtflow.simulate.music.repertoire import Repertoire, humanised, perturbed
+from amtflow.simulate.music.textures import CLIP_S, at_an_end, keyboard_music, merged, part_music, scattered_notes
+from amtflow.simulate.sampling import pick
 from amtflow.simulate.site import Site
 
 DETUNING_CENTS = 13  # a little more than the analysis leaves uncorrected
@@ -69,7 +68,7 @@ class Pianists:
         if kind < 0.09:
             return at_an_end(self.performances.excerpt(rng, slowest=1.6), rng)
         if kind < 0.7:
-            return reworked(self.performances.excerpt(rng, slowest=1.25), rng)
+            return perturbed(self.performances.excerpt(rng, slowest=1.25), rng)
         if kind < 0.83:
             return humanised(self.arrangements.excerpt(rng, slowest=1.2), rng)
         if kind < 0.96:

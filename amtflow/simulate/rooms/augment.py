@@ -1,22 +1,18 @@
 """Rooms, microphones and noise, applied to dry sound."""
 
-from collections.abc import Sequence
-from typing import TypeVar
-
 import numpy as np
+import soxr
 from scipy import fft
+
+from amtflow.simulate.sampling import log_uniform as log_uniform
+from amtflow.simulate.sampling import pick as pick
 
 _BANDS_HZ = np.array([60, 250, 1000, 3000, 8000])
 
-T = TypeVar("T")
 
-
-def pick(choices: Sequence[T], rng: np.random.Generator) -> T:
-    return choices[int(rng.integers(len(choices)))]
-
-
-def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+def at_speed(samples: np.ndarray, speed: float) -> np.ndarray:
+    """Play the sound faster or slower, which moves its pitch."""
+    return soxr.resample(samples, speed, 1, "LQ")
 
 
 def coloured_noise(length: int, rng: np.random.Generator, *, slope: float) -> np.ndarray:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import soxr
 
 from amtflow.core.errors import ConfigError
 from amtflow.io.atomic import atomic_path
@@ -15,7 +14,8 @@ from amtflow.simulate.instruments.additive import damped_sines
 from amtflow.simulate.instruments.banks import FONTS, rendered
 from amtflow.simulate.instruments.playing import mix_in
 from amtflow.simulate.instruments.sampler import RATE
-from amtflow.simulate.rooms.augment import coloured_noise, filtered, log_uniform, pick, random_equaliser
+from amtflow.simulate.rooms.augment import at_speed, coloured_noise, filtered, random_equaliser
+from amtflow.simulate.sampling import log_uniform, pick
 from amtflow.simulate.site import Site
 
 _LANGUAGES = ("en-us", "en-us", "en", "de", "fr", "es", "it", "pl", "sv", "pt")
@@ -56,7 +56,7 @@ class Intruders:
     def talk(self, rng: np.random.Generator, seconds: float) -> np.ndarray:
         sound, time = _silence(seconds), rng.uniform(0, 1)
         while time < seconds:
-            words = _sped(pick(self.speech, rng), rng.uniform(0.8, 1.3))
+            words = at_speed(pick(self.speech, rng), rng.uniform(0.8, 1.3))
             mix_in(sound, time, words)
             time += len(words) / RATE + rng.exponential(0.7)
         return sound
@@ -64,7 +64,9 @@ class Intruders:
     def drums(self, rng: np.random.Generator, seconds: float) -> np.ndarray:
         sound, kit, sixteenth = _silence(seconds), pick(self.kits, rng), rng.uniform(0.09, 0.22)
         for keys, density in zip(_GROOVE, (0.2, 0.15, 0.5, 0.15, 0.1), strict=True):
-            drum = _sped(kit[pick(keys, rng) - _KIT.start], rng.uniform(0.85, 1.2)) * np.float32(rng.lognormal(0, 0.4))
+            drum = at_speed(kit[pick(keys, rng) - _KIT.start], rng.uniform(0.85, 1.2)) * np.float32(
+                rng.lognormal(0, 0.4)
+            )
             bar = rng.random(16) < density
             for step in np.flatnonzero(np.resize(bar, int(seconds / sixteenth))):
                 mix_in(sound, step * sixteenth, drum * np.float32(rng.uniform(0.5, 1)))
@@ -81,7 +83,7 @@ class Intruders:
         sound = _silence(seconds)
         if self.crowds and rng.random() < 0.4:
             for time in np.arange(0, seconds, 4):
-                mix_in(sound, time, _sped(pick(self.crowds, rng), rng.uniform(0.85, 1.2)))
+                mix_in(sound, time, at_speed(pick(self.crowds, rng), rng.uniform(0.85, 1.2)))
             return sound
         for _ in range(round(log_uniform(rng, 1, 25))):
             clap, pace_s = _burst(rng, log_uniform(rng, 0.003, 0.012)), rng.uniform(0.18, 0.4)
@@ -104,15 +106,11 @@ class Intruders:
         else:
             hz = log_uniform(rng, 500, 2500) * np.r_[1, rng.uniform(1.3, 4, 2)]
             click = damped_sines(hz, np.r_[1, rng.random(2) ** 3], rng.uniform(60, 300, 3), RATE // 8)
-        return _sped(click / (np.abs(click).max() + np.float32(1e-9)), rng.uniform(0.85, 1.2))
+        return at_speed(click / (np.abs(click).max() + np.float32(1e-9)), rng.uniform(0.85, 1.2))
 
 
 def _silence(seconds: float) -> np.ndarray:
     return np.zeros(round(seconds * RATE), np.float32)
-
-
-def _sped(sound: np.ndarray, speed: float) -> np.ndarray:
-    return soxr.resample(sound, RATE * speed, RATE, "LQ")
 
 
 def _burst(rng: np.random.Generator, decay_s: float) -> np.ndarray:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import av
 import numpy as np
-import soxr
 
 from amtflow.io.audio.opening import AUDIO_SUFFIXES, open_audio
-from amtflow.io.folders import find_files
 from amtflow.simulate.instruments.sampler import RATE
-from amtflow.simulate.rooms.augment import coloured_noise, filtered, log_uniform, pick, random_equaliser, room_response
+from amtflow.simulate.rooms.augment import at_speed, coloured_noise, filtered, random_equaliser, room_response
+from amtflow.simulate.sampling import log_uniform, pick
 from amtflow.simulate.site import Site
 
 _LONGEST_ROOM_S = 2.5
@@ -32,15 +31,12 @@ class Studio:
     def of(site: Site, *, held_out: bool = False) -> "Studio":
         """Load the share of the materials that is for training, or the rest."""
 
-        def read(folder: str, *, split: bool = True) -> list[np.ndarray]:
-            paths = sorted(find_files(site.source(f"materials/{folder}"), AUDIO_SUFFIXES))
-            paths = [path for at, path in enumerate(paths, 1) if not split or (at % _HELD_OUT == 0) == held_out]
+        def read(folder: str, every: int | None) -> list[np.ndarray]:
+            paths = site.files(f"materials/{folder}", AUDIO_SUFFIXES, every=every, held_out=held_out)
             return [open_audio(path).samples(RATE) for path in paths]
 
-        rooms, bodies = (
-            [_from_direct(each) for each in some] for some in (read("rooms"), read("piano-bodies", split=False))
-        )
-        return Studio(rooms, bodies, read("noises"))
+        rooms, bodies = read("rooms", _HELD_OUT), read("piano-bodies", None)
+        return Studio([*map(_from_direct, rooms)], [*map(_from_direct, bodies)], read("noises", _HELD_OUT))
 
     def record(self, sound: np.ndarray, rng: np.random.Generator, *, closeness_db: float = 0.0) -> np.ndarray:
         """Return the sound as some microphone might have caught it; nearer than to a piano with `closeness_db`."""
@@ -81,7 +77,7 @@ class Studio:
 
     def _measured(self, rng: np.random.Generator) -> np.ndarray:
         """Return a room at another size, which has other resonances."""
-        return soxr.resample(pick(self.rooms, rng), RATE * rng.uniform(0.8, 1.25), RATE, "LQ")
+        return at_speed(pick(self.rooms, rng), rng.uniform(0.8, 1.25))
 
     def background(self, length: int, rng: np.random.Generator) -> np.ndarray:
         """Return noise of about unit power: recorded or coloured, and perhaps with the hum of the mains."""
@@ -89,7 +85,7 @@ class Studio:
         if self.noises and rng.random() < 0.55:
             recorded, speed = pick(self.noises, rng), rng.uniform(0.7, 1.3)
             piece = recorded.take(rng.integers(len(recorded)) + np.arange(round(length * speed) + 64), mode="wrap")
-            piece = soxr.resample(piece, RATE * speed, RATE, "LQ")[:length]
+            piece = at_speed(piece, speed)[:length]
             noise = piece / (piece.std() + np.float32(1e-9)) + noise * np.float32(log_uniform(rng, 0.02, 0.5))
         if rng.random() < 0.12:
             phase = (2 * np.pi * (rng.choice([50, 60, 100, 120]) / RATE * np.arange(length) % 1)).astype(np.float32)
