@@ -13,6 +13,7 @@ from amtflow.core.ticks import QUARTER
 from amtflow.notate.grid.timeline import Timeline, Timing
 from amtflow.notate.hints import Hints
 from amtflow.notate.layout.part_layout import Layout
+from amtflow.notate.writing.fermatas import with_fermatas
 from amtflow.notate.writing.frames import Frame, frame_pieces
 from amtflow.notate.writing.marks import place_marks
 from amtflow.notate.writing.staves import write_staves
@@ -49,7 +50,7 @@ def assemble(
     pieces = framed()
     frames = [frame for piece in pieces for frame in piece]
     fermatas = [fermata for pace in paces for fermata in pace.fermatas]
-    staves = [staff for layout, fifths in written for staff in write_staves(layout, fifths, frames, fermatas)]
+    staves = [with_fermatas(staff, frames, fermatas) for part in written for staff in write_staves(*part, frames)]
     tempos = {bar: mark for pace in paces for bar, mark in pace.marks.items()}
     if hints.tempo:
         tempos = {piece[0].bar: tempo_mark(piece[0].metre, hints.tempo) for piece in pieces}

@@ -1,10 +1,8 @@
 """Writing a part's staves, bar by bar: chords, rests and accidentals."""
 
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
-from operator import itemgetter
 
 import numpy as np
 
@@ -25,13 +23,8 @@ _NUMBERED_BARS = 2  # of even tuplets in a row; after those the reader knows
 _Marked = set[tuple[int, int]]  # what needs an accidental: a note, with 0 for its head or else one of its neighbours
 
 
-def write_staves(
-    layout: Layout, fifths: np.ndarray, frames: list[Frame], fermatas: list[tuple[int, int]]
-) -> list[list[Staff]]:
-    """Return, for each staff of a part, its share of each bar. `fifths` spells the part's notes.
-
-    Whatever sounds last between the two ticks of one of `fermatas` gets the sign.
-    """
+def write_staves(layout: Layout, fifths: np.ndarray, frames: list[Frame]) -> list[list[Staff]]:
+    """Return, for each staff of a part, its share of each bar. `fifths` spells the part's notes."""
     heads, ends = Heads(layout, fifths, frames), np.array([frame.end for frame in frames])
     divisions: dict[int, list[Division]] = defaultdict(list)
     for division in layout.divisions:
@@ -39,7 +32,7 @@ def write_staves(
         divisions[bar].append(division._replace(start=division.start - frames[bar].line))
     staves = []
     for voices, choices in zip(layout.staves, clef_choices(layout.notes.instrument, len(layout.staves)), strict=True):
-        bars, writer = _by_bar(voices, ends), _BarWriter(layout, heads, fermatas)
+        bars, writer = _by_bar(voices, ends), _BarWriter(layout, heads)
         rows = ([note for stems in bar.values() for stem in stems for note in stem.notes] for bar in bars)
         clefs = choose_clefs([[heads.pitch[note] + heads.transposition for note in bar] for bar in rows], choices)
         written = (writer.write(bars[index], frame, tuple(divisions[index])) for index, frame in enumerate(frames))
@@ -62,30 +55,18 @@ def _by_bar(voices: list[list[Stem]], ends: np.ndarray) -> list[dict[int, list[S
 class _BarWriter:
     """Writes the bars of a staff in turn, and remembers the accidentals and tuplets of the one before."""
 
-    def __init__(self, layout: Layout, heads: Heads, fermatas: list[tuple[int, int]]) -> None:
-        self.layout, self.heads, self.fermatas, self.lyrics = layout, heads, fermatas, lyrics_by_note(layout)
+    def __init__(self, layout: Layout, heads: Heads) -> None:
+        self.layout, self.heads, self.lyrics = layout, heads, lyrics_by_note(layout)
         self.altered: dict[tuple[str, int], int | None] = {}
         self.even: dict[int, tuple[tuple[Fraction, ...], int]] = {}  # by voice: its even tuplets, and for how many bars
 
     def write(self, voices: dict[int, list[Stem]], frame: Frame, divisions: tuple[Division, ...]) -> tuple[Voice, ...]:
         line, start, end, metre = frame.line, frame.start, frame.end, frame.metre
         marked = self.accidentals([stem for stems in voices.values() for stem in stems], start, frame.key)
-        holds = self.fermatas[
-            bisect_right(self.fermatas, start, key=itemgetter(1)) : bisect_left(self.fermatas, end, key=itemgetter(0))
-        ]
         written = []
         for number, stems in voices.items():
             if not stems and start == line:
-                written.append(
-                    Voice(
-                        number,
-                        (
-                            Chord(
-                                Fraction(0), metre.length, whole_bar=True, fermata=any(high <= end for _, high in holds)
-                            ),
-                        ),
-                    )
-                )
+                written.append(Voice(number, (Chord(Fraction(0), metre.length, whole_bar=True),)))
                 continue
             at = {max(stem.start, start) - line: stem for stem in stems}
             edges = sorted({start - line, end - line, *at, *(min(stem.end, end) - line for stem in stems)})
@@ -100,19 +81,10 @@ class _BarWriter:
                     position = chords[-1].start + chords[-1].length
                 if stem := at.get(edges[symbol.span]):
                     chord = self.chord(stem, symbol, position, line, marked, number if len(voices) > 1 else 0)
-                    ends = symbol.end + line == stem.end
-                    chord = replace(chord, fermata=ends and any(low < stem.end <= high for low, high in holds))
                     chords += self.ornamented(chord, stem, frame, marked, begins=symbol.start + line == stem.start)
                 else:
                     hidden = number > 1 and not symbol.tuplet and symbol.start // beat not in busy
-                    rested = (
-                        edges[symbol.span] + line <= low and symbol.start + line < high <= symbol.end + line
-                        for low, high in holds
-                    )
-                    fermata = len(voices) == 1 and any(rested)
-                    chords.append(
-                        Chord(position, symbol.value, symbol.dots, tuplet=symbol.tuplet, hidden=hidden, fermata=fermata)
-                    )
+                    chords.append(Chord(position, symbol.value, symbol.dots, tuplet=symbol.tuplet, hidden=hidden))
             written.append(Voice(number, tuple(chords)))
         return self.without_known_numbers(written)
 
