@@ -34,6 +34,7 @@ from amtflow.io.notes import read_notes
 from amtflow.io.own_results import is_own
 from amtflow.notate.summary import summary
 from amtflow.workflow.auto.passages import described
+from amtflow.workflow.notating import split_capo
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.saving import save
 from amtflow.workflow.transcriber import Transcriber
@@ -53,13 +54,14 @@ def main(arguments: argparse.Namespace) -> int:
     paths, overrides = split_words(arguments.words)
     formats = parse_formats(arguments.formats)
     check_formats(formats)
+    overrides, capo = split_capo(overrides)
     transcriber = Transcriber.of(overrides, arguments.model, listen=True)
     pipeline = transcriber.pipeline
     recordings = list(dict.fromkeys(found for path in paths for found in _recordings(path, arguments.output, pipeline)))
     if not recordings:
         raise ConfigError("no recordings were given. Name audio files, or a folder that holds some.")
     outputs = dict(zip(recordings, output_paths(recordings, arguments.output, formats), strict=True))
-    job = _Job(transcriber, outputs, Call(tuple(overrides), None, arguments.output, tuple(formats)))
+    job = _Job(transcriber, outputs, Call(output=arguments.output, formats=tuple(formats)), capo)
     failed = False
     for worked, line in _outcomes(job, recordings):
         print(line, file=sys.stdout if worked else sys.stderr, flush=True)
@@ -72,6 +74,7 @@ class _Job:
     transcriber: Transcriber
     outputs: dict[Path, dict[str, Path]]
     call: Call
+    capo: int | None
 
     def __call__(self, path: Path) -> Outcome:
         pipeline, outputs = self.transcriber.pipeline, self.outputs[path]
@@ -85,6 +88,8 @@ class _Job:
                 )
             pipeline = replace(pipeline, notate=pipeline.notate and pipeline.notate.beside(path))
             truth = self._truth(path) if {"html", "png"} & outputs.keys() else None
+            if self.capo is not None:
+                notes, overrides = notes.with_capo(self.capo), (*overrides, f"instrument.capo={self.capo}")
             call = replace(self.call, recording=path, overrides=overrides)
             piece = pipeline.notated(Piece(path.stem, notes, audio=audio, reference=truth, call=call), outputs)
             written = save(pipeline, piece, outputs)

@@ -175,6 +175,17 @@ class Notes(Value):
         keys = tuple((position, key.transposed(semitones)) for position, key in self.grid.keys)
         return replace(notes, grid=replace(self.grid, keys=keys))
 
+    def with_capo(self, fret: int) -> "Notes":
+        """Put a capo on the fretted parts or, if there are none, on the first, which bears the chord symbols."""
+        if self.instrument or not self.tracks:
+            return replace(self, instrument=replace(self.instrument or Instrument(), capo=fret))
+        players = self.tracks.instruments
+        chosen = [index for index, each in enumerate(players) if each.strings] or [
+            int(self.part.min(initial=len(players)))
+        ]
+        players = tuple(replace(each, capo=fret) if index in chosen else each for index, each in enumerate(players))
+        return replace(self, tracks=replace(self.tracks, instruments=players))
+
     @property
     def part(self) -> np.ndarray:
         """Each note's part, counted from 0."""

@@ -36,8 +36,17 @@ class Take:
 
 
 def check_overrides(overrides: Sequence[str]) -> None:
-    """Refuse a wrong call at once. A setting such as `instrument.capo` must wait for a file to name the instrument."""
-    _pipeline(_standing_alone(overrides))
+    """Refuse a wrong call at once. One such as `instrument.strings` must wait for a file to name the instrument."""
+    _pipeline(_standing_alone(split_capo(overrides)[0]))
+
+
+def split_capo(overrides: Sequence[str]) -> tuple[list[str], int | None]:
+    """Take out a capo that is given with no `instrument=`. It is for whoever turns out to play, as in a song."""
+    capos = [each for each in overrides if key_of(each) == "instrument.capo"]
+    if not capos or "instrument" in map(key_of, overrides):
+        return list(overrides), None
+    guitar = _pipeline(["instrument=guitar", capos[-1]]).instrument  # which checks the value
+    return [each for each in overrides if each not in capos], guitar.capo if guitar else None
 
 
 def take_up(path: Path, overrides: Sequence[str], recording: Path | None, output: Path) -> Take:
@@ -51,10 +60,12 @@ def take_up(path: Path, overrides: Sequence[str], recording: Path | None, output
         if origin := edited_origin(path, notes, others):
             notes = completed(notes, origin.notes)
     inherited = _inherited(path, origin, overrides)
-    pipeline = _pipeline([*inherited, *overrides])
+    settings, capo = split_capo([*inherited, *overrides])
+    pipeline = _pipeline(settings)
     recording = recording or _recording(path, origin)
     pipeline = replace(pipeline, notate=pipeline.notate and pipeline.notate.beside(recording or path))
-    return Take(pipeline.players.given_read(notes), pipeline, inherited, recording)
+    notes = pipeline.players.given_read(notes)
+    return Take(notes if capo is None else notes.with_capo(capo), pipeline, inherited, recording)
 
 
 def _pipeline(overrides: Sequence[str]) -> Pipeline:
@@ -79,11 +90,11 @@ def _read(path: Path, playing: Instrument | None) -> Notes:
 def _inherited(path: Path, origin: Origin | None, overrides: Sequence[str]) -> tuple[str, ...]:
     """A new value replaces the old one. A new choice, such as `instrument=flute`, replaces its whole section."""
     given = set(map(key_of, overrides))
-    given |= _PLAYERS if given & _PLAYERS else set()
+    given |= {*_PLAYERS, "method"} if given & _PLAYERS else set()
     old = origin.overrides if origin else ()
     kept = tuple(each for each in old if given.isdisjoint({key_of(each), key_of(each).partition(".")[0]}))
     try:
-        _pipeline([*kept, *(each for each in overrides if "." not in key_of(each))])
+        _pipeline(split_capo([*kept, *(each for each in overrides if "." not in key_of(each))])[0])
     except ConfigError as error:
         log.warning("%s: its earlier settings, %s, are left out. %s", path, " ".join(kept), error)
         return ()

@@ -115,6 +115,12 @@ def test_new_settings_replace_old_ones(tmp_path, given, inherited):
     assert take_up(tmp_path / "take.csv", [given], None, tmp_path).inherited == tuple(inherited.split())
 
 
+def test_a_capo_needs_no_instrument_and_leaves_the_parts_apart(tmp_path):
+    results(tmp_path, song())
+    notes = take_up(tmp_path / "take.csv", ["instrument.capo=3"], None, tmp_path).notes
+    assert [own.instrument.capo for _, own in notes.parts()] == [3, 0]
+
+
 def test_the_recording_is_remembered_or_found_beside_the_table_or_named(tmp_path, capsys):
     audio = record(tmp_path / "take.flac")
     assert transcribe(audio, "method=piano", "-o", tmp_path / "out", "--formats", "csv") == 0
