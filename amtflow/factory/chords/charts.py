@@ -14,7 +14,7 @@ from amtflow.models.chords.stored import KINDS
 from amtflow.simulate.music.accompaniment import CHORD, UNKNOWN, accompany
 from amtflow.simulate.music.arrangements import split
 from amtflow.simulate.music.songs import Song
-from amtflow.simulate.rooms.augment import pick
+from amtflow.simulate.sampling import pick
 
 # MusicXML's further kinds, and the symbol that a player can use for each.
 _SIMPLER = {

@@ -17,8 +17,9 @@ from amtflow.simulate.music.arrangements import arrangements_in
 from amtflow.simulate.music.songs import Song, made_up_song, singable
 from amtflow.simulate.players.backing import Backing
 from amtflow.simulate.players.phrasing import Take, curve_times, per_sample, wander
-from amtflow.simulate.rooms.augment import filtered, log_uniform, pick, random_equaliser
+from amtflow.simulate.rooms.augment import filtered, random_equaliser
 from amtflow.simulate.rooms.recording import Studio
+from amtflow.simulate.sampling import log_uniform, pick
 from amtflow.simulate.site import Site
 
 _MADE_UP = 0.55  # of the songs; the others are arrangements

@@ -16,7 +16,7 @@ from amtflow.simulate.players.phrasing import (
     vibrato,
     wander,
 )
-from amtflow.simulate.rooms.augment import log_uniform
+from amtflow.simulate.sampling import log_uniform
 
 _SILENT_DB = -70.0
 _VOWELS_HZ = [(750, 1250, 2600), (500, 1850, 2550), (300, 2250, 3000), (500, 850, 2550), (330, 780, 2350)]

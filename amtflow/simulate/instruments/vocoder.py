@@ -10,7 +10,8 @@ from amtflow.core.pitch import midi_to_hz
 from amtflow.simulate.instruments.sampler import RATE
 from amtflow.simulate.instruments.speech import Speech
 from amtflow.simulate.players.phrasing import STEP_S, Take, curve_times, ease, gliding_pitch, vibrato, wander
-from amtflow.simulate.rooms.augment import log_uniform, random_equaliser
+from amtflow.simulate.rooms.augment import random_equaliser
+from amtflow.simulate.sampling import log_uniform
 
 _SILENT_DB = -70.0
 _SINGS_HIGHER = 7  # semitones above the speaking pitch, where a voice's formants are left as they are

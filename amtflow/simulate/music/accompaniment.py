@@ -8,7 +8,7 @@ from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
 from amtflow.core.score import CHORD_KINDS
 from amtflow.models.chords.stored import KINDS
-from amtflow.simulate.rooms.augment import log_uniform, pick
+from amtflow.simulate.sampling import log_uniform, pick
 
 CHORD = np.dtype([("start", float), ("end", float), ("root", int), ("kind", int), ("bass", int)])
 UNKNOWN = -1  # a `kind` that is none of `KINDS`, and is not played; `root` and `bass` are pitch classes

@@ -9,7 +9,7 @@ from amtflow.core.notes import Notes
 from amtflow.core.score import CHORD_KINDS
 from amtflow.models.chords.stored import KINDS
 from amtflow.simulate.music.accompaniment import CHORD
-from amtflow.simulate.rooms.augment import log_uniform, pick
+from amtflow.simulate.sampling import log_uniform, pick
 
 _MAJOR = np.array([0, 2, 4, 5, 7, 9, 11])
 # A key's chords, as semitones above its major tonic and their kind, with how often each is drawn.

@@ -15,7 +15,7 @@ from amtflow.io.midi.reading import DRUM_CHANNEL
 from amtflow.simulate.instruments.sampler import RATE
 from amtflow.simulate.music.accompaniment import KEYBOARD, accompany, as_played
 from amtflow.simulate.music.songs import Song
-from amtflow.simulate.rooms.augment import pick
+from amtflow.simulate.sampling import pick
 from amtflow.simulate.site import Site
 
 # General MIDI programs, and for each role the patterns that it plays.

@@ -6,7 +6,7 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.simulate.instruments.sampler import RATE
-from amtflow.simulate.rooms.augment import log_uniform
+from amtflow.simulate.sampling import log_uniform
 
 STEP = 80  # samples between the points of a curve
 STEP_S = STEP / RATE

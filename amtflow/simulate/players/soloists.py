@@ -14,8 +14,8 @@ from amtflow.simulate.instruments.singer import Style, sing
 from amtflow.simulate.music.accompaniment import chords_under
 from amtflow.simulate.players.legato import SteadyTone, play_legato, play_unbroken
 from amtflow.simulate.players.phrasing import Take, curve_times, held_pitch, ornamented, random_tune
-from amtflow.simulate.rooms.augment import log_uniform, pick
 from amtflow.simulate.rooms.recording import Studio
+from amtflow.simulate.sampling import log_uniform, pick
 from amtflow.simulate.site import Site
 
 _KINDS = {"voice": 0.46, "sampled": 0.24, "modelled": 0.05, "whistle": 0.03, "synthesiser": 0.09, "struck": 0.11}
