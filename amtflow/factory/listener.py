@@ -18,7 +18,7 @@ from amtflow.factory.loop import DEVICE, fit
 from amtflow.factory.recipe import read_recipe
 from amtflow.io.atomic import atomic_path
 from amtflow.models.listener.features import ANALYSIS, KINDS, listener_features
-from amtflow.simulate.clips.stage import Stage
+from amtflow.simulate.clips.generator import ClipGenerator
 from amtflow.simulate.instruments.additive import PlainTone
 from amtflow.simulate.instruments.playing import play_gated, play_keyboard
 from amtflow.simulate.instruments.sampler import RATE, Sampler
@@ -26,7 +26,7 @@ from amtflow.simulate.music.accompaniment import chords_under
 from amtflow.simulate.players.band import Band
 from amtflow.simulate.players.phrasing import random_tune
 from amtflow.simulate.players.soloists import Soloists
-from amtflow.simulate.rooms.augment import log_uniform, pick
+from amtflow.simulate.sampling import log_uniform, pick
 from amtflow.simulate.site import Site
 
 _HEARD, _BEFORE = 3 * RATE, RATE  # a passage, and the sound before it, whose echoes reach into it
@@ -86,13 +86,13 @@ def build(
 class Players:
     """The players of the three methods' own recipes, so that each method is sent what it has learned."""
 
-    pianos: Stage
+    pianos: ClipGenerator
     band: Band
     soloists: Soloists
 
     @staticmethod
     def of(site: Site) -> "Players":
-        pianos, band = (Stage.of(site, read_recipe(name)["sound"]) for name in ("piano", "ensemble"))
+        pianos, band = (ClipGenerator.of(site, read_recipe(name)["sound"]) for name in ("piano", "ensemble"))
         assert isinstance(band.players, Band)
         return Players(pianos, band.players, Soloists.of(site, read_recipe("melody")["sources"]))
 

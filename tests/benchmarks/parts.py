@@ -21,7 +21,8 @@ from amtflow.io.instruments import instrument_table
 from amtflow.io.scores.document import read_document
 from amtflow.io.scores.musicxml import printed_in
 from amtflow.simulate.instruments.banks import FONTS
-from amtflow.simulate.rooms.augment import filtered, pick, room_response
+from amtflow.simulate.rooms.augment import filtered, room_response
+from amtflow.simulate.sampling import pick
 from tests.benchmarks.common import data_parser, labelled, mean_metrics, print_table
 from tests.helpers import RATE, metrics, pipeline
 
