@@ -14,3 +14,4 @@ analyze:
 notate:
   chords: true
   lead_sheet: true
+  dynamics: false
