@@ -67,6 +67,14 @@ def test_a_semitone_slur_splits_under_vibrato_of_a_whole_tone():
     assert_heard(transcribe(samples, "method=melody"), 55 + STEPS, onsets)
 
 
+@pytest.mark.parametrize(("note_s", "depth"), [(0.5, 0.35), (0.35, 0.45)])
+def test_short_slurred_semitones_split_under_vibrato(note_s, depth):
+    pitches = [60, 59, 60, 62, 64, 65, 64, 63]
+    vibrato = depth * np.sin(2 * np.pi * 5.5 * times(1 + note_s * len(pitches)))
+    samples, onsets = phrase(pitches, note_s=note_s, glide_s=0.1, bend=lambda _: vibrato)
+    assert_heard(transcribe(samples, "method=soloist"), pitches, onsets)
+
+
 @pytest.mark.parametrize(("timbre", "lowest"), [("voice", 55), ("whistle", 86)])
 def test_a_scoop_belongs_to_its_note(timbre, lowest):
     samples, onsets = phrase(

@@ -24,9 +24,10 @@ def heard_beats(cues: SongCues, *, threshold: float) -> Beats | None:
     firm = np.flatnonzero(sure & (belief > threshold / 2))
     if len(firm) < _FEWEST or sure[firm[0] : firm[-1]].mean() < 0.7:
         return None
-    kept = slice(firm[0], firm[-1] + 1)
-    near = (steps[kept, None] + np.arange(-1, 2)).clip(0, len(cues.beat) - 1)
-    return Beats(np.average(near, axis=1, weights=cues.beat[near] + 1e-3) * cues.hop_s, places[kept] == 0)
+    near = (steps[firm, None] + np.arange(-1, 2)).clip(0, len(cues.beat) - 1)
+    seconds = np.average(near, axis=1, weights=cues.beat[near] + 1e-3) * cues.hop_s
+    kept = np.arange(firm[0], firm[-1] + 1)  # those in a break are spaced evenly
+    return Beats(np.interp(kept, firm, seconds), places[kept] == 0)
 
 
 def _best_path(cues: SongCues) -> tuple[np.ndarray, np.ndarray]:
