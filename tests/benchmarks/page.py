@@ -53,8 +53,10 @@ def browser_costs(path):
             return round((spent_ms() - before) / times)
 
         yield "Opening it, CPU ms", cost(lambda _: page.goto(path.resolve().as_uri()))
-        yield "A jump to another minute, CPU ms", cost(lambda turn: page.mouse.click(100 + 130 * turn, 75), 10)
+        yield "A jump to another minute, CPU ms", cost(lambda turn: page.mouse.click(100 + 130 * turn, 62), 10)
         yield "A step of zoom, CPU ms", cost(lambda turn: page.keyboard.press("-+"[turn // 8]), 16)
+        page.keyboard.press(".")
+        yield "A correction, CPU ms", cost(lambda _: page.keyboard.press("ArrowUp"), 5)
         page.keyboard.press("Space")
         yield "A second of playing, CPU ms", cost(lambda _: page.wait_for_timeout(1000), 5)
 

@@ -25,7 +25,7 @@ function stretch(factor) {
   editPicked(({ onset, offset, cells }) => {
     const end = onset + Math.max(SHORTEST_NOTE, (offset - onset) * factor);
     const pedalled = Number(cells.pedal_offset) > Math.max(offset, end);
-    return { offset: end.toFixed(4), pedal_offset: pedalled ? cells.pedal_offset : end.toFixed(4) };
+    return { offset: end.toFixed(4), pedal_offset: pedalled ? cells.pedal_offset : "" };
   });
 }
 
@@ -66,7 +66,7 @@ function addNote(time = audio.currentTime, pitch = null) {
   pitch ??= missed?.pitch ?? (like ? like.pitch + (joins ? 2 : 0) : 60);
   const note = put(nextId++, {
     ...Object.fromEntries(columns.map((name) => [name, ""])),
-    onset: onset.toFixed(4), offset: offset.toFixed(4), pedal_offset: offset.toFixed(4), pitch: clamp(pitch, 0, 127),
+    onset: onset.toFixed(4), offset: offset.toFixed(4), pitch: clamp(pitch, 0, 127),
     velocity: like?.cells.velocity ?? 80, cents: "0.0", part: like?.cells.part,
   });
   audition(note.pitch);
