@@ -32,16 +32,28 @@ def write_abc(piece: Piece, path: Path) -> None:
     ]
     lines = ["%abc-2.1", "X:1", f"T:{_text(piece.title)}", *[f"C:{_text(piece.composer)}"] * bool(piece.composer)]
     lines += ["L:1/8", *[f"%%score {_grouping(voices)}"] * (len(voices) > 1), *voices[0].fields(0)]
+    starts = _line_starts(voices)
     transposing = any(voice.part.instrument.transposition for voice in voices)
     for index, voice in enumerate(voices, 1):
         if len(voices) > 1:
             named = voice.part.named and (voice.staff, voice.number) == (0, 1)
-            lines += [f"V:{index}" + f" name={_quoted(voice.part.instrument.name)}" * named, voice.key_field(0)]
+            lines.append(f"V:{index}" + f" name={_quoted(voice.part.instrument.name)}" * named)
+            lines.append(voice.key_field(0, voices[0].clef(0)))
         instrument = voice.part.instrument
         lines += [f"%%MIDI program {instrument.program}"] * voice.part.named
         lines += [f"%%MIDI transpose {-instrument.transposition}"] * transposing  # 0 too, or the last one holds on
-        lines += voice.lines()
+        lines += voice.lines(starts)
     path.write_text("\n".join([*lines, ""]), encoding="utf-8")
+
+
+def _line_starts(voices: "list[_Voice]") -> list[int]:
+    """Return the bars that open a line. A change of metre, tempo, key or clef takes a line, and so ends one."""
+    starts, full = [0], 0
+    for index, (before, bar) in enumerate(pairwise(voices[0].part.bars), 1):
+        full += before.length == before.metre.length
+        if bar.opens or full == _BARS_A_LINE or any(any(voice.fields(index)) for voice in voices):
+            starts, full = [*starts, index], 0
+    return starts
 
 
 def _grouping(voices: "list[_Voice]") -> str:
@@ -75,10 +87,10 @@ class _Voice:
         first, now = (self.part.bars[at].staves[self.staff].clef for at in (0, index))
         return first if CLEF_SIGNS[first].octaves or CLEF_SIGNS[now].octaves else now
 
-    def key_field(self, index: int) -> str:
+    def key_field(self, index: int, clef_before: Clef) -> str:
         key, clef = self.part.bars[index].key, self.clef(index)
         letter, alter = key.tonic
-        named = f" clef={clef.replace('_', '-')}" * (clef != "treble" or self.clef(max(index - 1, 0)) != "treble")
+        named = f" clef={clef.replace('_', '-')}" * (clef != clef_before)
         return f"K:{letter}{'#' * alter}{'b' * -alter}{'m' * (key.mode == 'minor')}{named}"
 
     def fields(self, index: int) -> Iterator[str]:
@@ -90,20 +102,15 @@ class _Voice:
             beat = Chord(Fraction(0), tempo.value, tempo.dots).length / 4
             yield f"Q:{beat.numerator}/{beat.denominator}={tempo.per_minute}"
         if not before or bar.key != before.key or self.clef(index) != self.clef(index - 1):
-            yield self.key_field(index)
+            yield self.key_field(index, self.clef(index - 1) if index else "treble")
 
-    def lines(self) -> Iterator[str]:
-        bars, starts, full = self.part.bars, [0], 0
-        for index, (before, bar) in enumerate(pairwise(bars), 1):
-            full += before.length == before.metre.length
-            if bar.opens or full == _BARS_A_LINE or any(self.fields(index)):
-                starts, full = [*starts, index], 0
-        for start, stop in pairwise([*starts, len(bars)]):
+    def lines(self, starts: list[int]) -> Iterator[str]:
+        for start, stop in pairwise([*starts, len(self.part.bars)]):
             yield from self.fields(start) if start else ()
             music, syllables = zip(*map(self.bar, range(start, stop)), strict=True)
             yield " ".join(music)
-            if words := "".join(syllable for some in syllables for syllable in some).rstrip("* "):
-                yield f"w:{words}"
+            if (words := "".join(syllable for some in syllables for syllable in some)).strip("* "):
+                yield f"w:{words.rstrip()}"
 
     def bar(self, index: int) -> tuple[str, list[str]]:
         """Return the bar with its bar line, and for each of its notes a syllable or a star."""

@@ -30,7 +30,8 @@ def piece_musicxml(piece: Piece, *, tablature: bool, ids: bool = False) -> str:
     score = piece.score
     assert score
     parts = list(written_parts(score, tablature=tablature))
-    starts = [mark.start for bar in score.bars for mark in (*bar.dynamics, *bar.pedal, *bar.chord_symbols, *bar.words)]
+    marked = (each for bar in score.bars for each in (bar.dynamics, bar.pedal, bar.chord_symbols, bar.words))
+    starts = [mark.start for each in marked for mark in each]
     divisions = math.lcm(*{length.denominator for length in (*(chord.length for *_, chord in score.chords()), *starts)})
     creator = f'<creator type="composer">{xml_text(piece.composer)}</creator>' if piece.composer else ""
     lines = [

@@ -44,4 +44,4 @@ def test_music21_reads_a_lead_sheet_with_its_symbols_on_their_beats(tmp_path):
     assert symbols == [(8, "C"), (10, "G7"), (12, "C"), (14, "G7")]
     notes = [(note.offset, note.pitch.midi) for note in tune.stripTies().flatten().getElementsByClass("Note")]
     assert notes[:7] == [(note.start, note.head.pitch) for note in score.notes()]
-    assert 'w:Mor-ning <"50\\%"> * light * ends\n' in path.read_text("utf-8")
+    assert 'w:Mor-ning <"50\\%"> * light * ends *\n' in path.read_text("utf-8")
