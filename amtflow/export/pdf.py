@@ -30,7 +30,9 @@ def write_pdf(piece: Piece, path: Path, *, paper: str, tablature: bool, engraver
     width, height = PAPERS[paper]
     # Many staves are laid out on a larger sheet, which is then reduced, so that they still fill the paper's width.
     scale = min(max(1, piece.score.staff_count / _STAVES_A_PAGE), _LARGEST_SCALE)
-    layout: dict[str, Any] = {f"pageMargin{side}": round(scale * _MARGIN) for side in ("Left", "Right", "Top", "Bottom")}
+    layout: dict[str, Any] = {
+        f"pageMargin{side}": round(scale * _MARGIN) for side in ("Left", "Right", "Top", "Bottom")
+    }
     layout |= {"pageWidth": round(scale * width), "pageHeight": round(scale * height)}
     layout |= {"adjustPageHeight": False, "justifyVertically": True}
     pages = [page for page, _ in svg_pages(engrave(piece, tablature=tablature, unit=8, **layout))]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from amtflow.core.instrument import Instrument
-from amtflow.core.score import SEMITONES, Bar, Chord, ChordSymbol, Head, Part, Score, Staff, Words, spelled
+from amtflow.core.score import SEMITONES, Bar, Chord, Head, Part, Score, Staff, Words, spelled
 
 _USUAL_TUNINGS = (40, 45, 50, 55, 59, 64), (28, 33, 38, 43), (67, 60, 64, 69)  # guitar, bass and ukulele
 _STRING_NAMES = "C", "D♭", "D", "E♭", "E", "F", "G♭", "G", "A♭", "A", "B♭", "B"
@@ -127,15 +127,11 @@ def _transposed(bar: Bar, semitones: int, steps: int) -> Bar:
             sounding, heads=heads(sounding.heads), graces=heads(sounding.graces), neighbours=heads(sounding.neighbours)
         )
 
-    def symbol(sounding: ChordSymbol) -> ChordSymbol:
-        bass = None if sounding.bass is None else sounding.bass + fifths
-        return replace(sounding, root=sounding.root + fifths, bass=bass)
-
     return replace(
         bar,
         key=bar.key.transposed(semitones),
         staves=tuple(_with_chords(staff, chord) for staff in bar.staves),
-        chord_symbols=tuple(map(symbol, bar.chord_symbols)),
+        chord_symbols=tuple(symbol.moved(fifths) for symbol in bar.chord_symbols),
     )
 
 

@@ -26,10 +26,9 @@ def cues(score: Score, notes: Notes, *, tablature: bool) -> list[Cue]:
     found, parts = [], list(written_parts(score, tablature=tablature))
     for index, (part, rows) in enumerate(zip(parts, written_rows(score, notes), strict=True)):
         heads = list(_heads(part, index))
-        pitches = np.array([head.pitch for *_, head in heads], int)
-        shift = _interval(notes.pitch[rows], pitches)
+        written = notes.pitch[rows] + score.transposed + part.instrument.transposition
         times = score.seconds_at([(start, end) for start, end, *_ in heads]).reshape(-1, 2).round(3).tolist()
-        by_pitch = {pitch: rows[notes.pitch[rows] + shift == pitch] for pitch in set(pitches.tolist())}
+        by_pitch = {pitch: rows[written == pitch] for pitch in {head.pitch for *_, head in heads}}
         held: dict[int, int] = {}
         for (start_s, end_s), (*_, element, head) in zip(times, heads, strict=True):
             if not head.tie_stop:
@@ -58,9 +57,3 @@ def _heads(part: WrittenPart, number: int) -> Iterator[tuple[float, float, str, 
                     for kind, heads, length in (("g", chord.graces, _GRACE_QUARTERS), ("h", chord.heads, chord.length)):
                         for place, head in enumerate(heads):
                             yield float(start), float(start + length), f"{name}{kind}{place}", head
-
-
-def _interval(played: np.ndarray, written: np.ndarray) -> int:
-    """Return the semitones by which a part is written above its notes, for its instrument and in another key."""
-    counts = [np.bincount(pitches.clip(0, 127), minlength=128) for pitches in (played, written)]
-    return max(sorted(range(-60, 61), key=abs), key=lambda by: np.minimum(np.roll(counts[0], by), counts[1]).sum())

@@ -148,7 +148,7 @@ def test_earlier_taps_come_back_to_be_added_to(tmp_path):
 
 
 def test_heads_find_their_notes_in_a_transposed_score():
-    piece = performed(replace(sampler(), parts=(replace(band().parts[0], staves=2),)))
+    piece = performed(replace(sampler(), parts=(replace(band().parts[0], staves=2),), transposed=5))
     lowered = piece.notes.changed(pitch=piece.notes.pitch - 5)
     found = [cue for cue in cues(piece.score, lowered, tablature=False) if cue.row >= 0 and "h" in cue.element]
     assert sorted({cue.row for cue in found}) == list(range(len(lowered)))
