@@ -38,6 +38,7 @@ def browser_costs(path):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1440, "height": 860})
+        page.set_default_timeout(300_000)  # only CPU time is measured, so the machine may be busy
         session = page.context.new_cdp_session(page)
         session.send("Performance.enable", {"timeDomain": "threadTicks"})
 
