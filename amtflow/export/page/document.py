@@ -112,6 +112,7 @@ def _pieces(score: Score) -> Iterator[str]:
 
 def _systems(piece: Piece, tablature: bool) -> Iterator[str]:
     layout = {"pageWidth": _SCORE_WIDTH, "pageHeight": 60_000, "pageMarginTop": 20, "pageMarginBottom": 20}
+    layout["pageMarginLeft"] = 120  # the names of the parts may be set in a wider font than Verovio expects
     toolkit = engrave(piece, tablature=tablature, ids=True, systemMaxPerPage=1, header="none", **layout)
     # Each page brings its own copy of one style sheet. Hundreds of them would slow every repaint, and page.css has it.
     for page, height in svg_pages(toolkit):
