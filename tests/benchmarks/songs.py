@@ -14,7 +14,7 @@ from amtflow.evaluate.parts import part_metrics
 from amtflow.factory.chords.charts import Chart
 from amtflow.factory.recipe import SOUNDFONTS, WORK, read_recipe
 from amtflow.io.audio.opening import open_audio
-from amtflow.io.tables.beats import beats_beside, read_beats
+from amtflow.io.tables.beats import read_beats
 from amtflow.simulate.clips.songs import Musicians
 from amtflow.simulate.instruments.sampler import RATE
 from amtflow.simulate.music.arrangements import arrangements_in
@@ -46,7 +46,7 @@ def beats(data):
     rows = []
     for path in sorted((data / "band-beats").glob("*.flac")):
         found = score_beats(pipeline("method=song").notate(notes_of(open_audio(path))))
-        figures = beat_metrics(read_beats(beats_beside(path)), found)
+        figures = beat_metrics(read_beats(path.with_suffix(".beats.tsv")), found)
         rows.append([figures["beat_f1"], figures["downbeat_f1"]])
     print_table(["Set", "Beat F1", "Downbeat F1"], [["`band-beats`", *np.mean(rows, axis=0)]])
 
