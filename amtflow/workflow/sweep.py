@@ -38,6 +38,7 @@ class Point:
     system: str = ""
     model: Path | None = None
     has_own_model: bool = False
+    overrides: tuple[str, ...] = ()  # all that select it, one value each
 
 
 def expand(overrides: Sequence[str], systems: Systems | None = None) -> list[Point]:
@@ -83,6 +84,7 @@ def _point(chosen: dict[str, str], swept: list[str], own: Collection[str]) -> Po
         choices=tuple(chosen[key] for key in swept),
         model=model,
         has_own_model=bool(model) or "model" in (*swept, *own),
+        overrides=tuple(chosen.values()),
     )
 
 

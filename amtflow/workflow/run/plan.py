@@ -69,6 +69,7 @@ class Configuration:
     system: str = ""
     model: str = ""
     patterns: dict[str, list[str]] = field(default_factory=dict)
+    overrides: list[str] = field(default_factory=list)  # as typed, for the command that a page shows
 
     def inputs_of(self, item: Item, step: str) -> str:
         """Return the hashes of the recording's own files on which a step's result depends."""

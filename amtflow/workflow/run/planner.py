@@ -157,7 +157,18 @@ def _recipe(row: _Row, models: Models, formats: list[str]) -> Recipe:
         training = None if compared else models.training(pipeline)
         keys = models.result_keys(pipeline, formats, training, compared)
     config, patterns = with_files(point.config, files), patterns_by_step(files)
-    entry = Configuration(point.label, point.swept, config, training, keys, compared, point.system, row.model, patterns)
+    entry = Configuration(
+        point.label,
+        point.swept,
+        config,
+        training,
+        keys,
+        compared,
+        point.system,
+        row.model,
+        patterns,
+        list(point.overrides),
+    )
     return Recipe.of(entry, pipeline, models, formats)
 
 

@@ -114,7 +114,9 @@ def _point(entry: Configuration, files: dict[str, str]) -> Point:
         return files.get(value, value) if isinstance(value, str) else value
 
     config, model = with_defaults(moved(entry.config)), Path(moved(entry.model)) if entry.model else None
-    return Point(entry.label, dict(entry.swept), config, system=str(entry.system), model=model)
+    return Point(
+        entry.label, dict(entry.swept), config, system=str(entry.system), model=model, overrides=tuple(entry.overrides)
+    )
 
 
 def _check_plugins(path: Path, recorded: dict[str, str], entries: Sequence[Configuration]) -> None:

@@ -17,7 +17,7 @@ from amtflow.core.choice import Choice
 from amtflow.core.errors import AmtflowError, ConfigError, InputError, describe
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
-from amtflow.core.piece import Piece
+from amtflow.core.piece import Call, Piece
 from amtflow.export.files import FORMATS
 from amtflow.io.corpora.estimates import read_estimate
 from amtflow.workflow import store
@@ -171,12 +171,13 @@ class Worker:
 
     def _export(self, item: Item, recipe: Recipe) -> None:
         plan, pipeline = self.plan, recipe.pipeline_for(item, "export")
-        piece = Piece(Path(item.audio.path).stem, self._value(item, recipe, "clean"))
+        call = Call(tuple(recipe.configuration.overrides), Path(item.audio.path), formats=tuple(plan.formats))
+        piece = Piece(Path(item.audio.path).stem, self._value(item, recipe, "clean"), call=call)
         if pipeline.notate and recipe.writes_score:
             piece = replace(piece, score=self._value(item, recipe, "notate"))
         paths = {name: plan.folder.transcription(recipe.configuration.label, item.name, name) for name in plan.formats}
         with self._timed("export"):
-            if any(FORMATS[name].needs_audio for name in paths):
+            if "html" in paths or any(FORMATS[name].needs_audio for name in paths):
                 piece = replace(piece, audio=pipeline.open(Path(item.audio.path)))
             if item.truth and shows_truth(plan):
                 with suppress(Exception):  # the evaluate step reports it
