@@ -10,10 +10,10 @@ from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
 from amtflow.core.notes import Notes
 from amtflow.models.song import cues as song_cues
+from amtflow.models.song.backing import without_voice
 from amtflow.models.song.beats import heard_beats
 from amtflow.models.song.cues import SongCues
 from amtflow.models.song.stored import LOWEST_SUNG, SUNG_KEYS
-from amtflow.models.song.tune import without_voice
 from tests.helpers import RATE, metrics, pipeline, play, transcribe
 from tests.solo_signals import phrase
 

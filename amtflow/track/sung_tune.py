@@ -8,9 +8,10 @@ import numpy as np
 from amtflow.core.instrument import Instrument
 from amtflow.core.notes import Notes
 from amtflow.core.settings import NonNegative, Range, Share
+from amtflow.models.song.backing import without_voice
 from amtflow.models.song.beats import heard_beats
 from amtflow.models.song.cues import SongCues
-from amtflow.models.song.tune import sung_notes, without_voice
+from amtflow.models.song.tune import sung_notes
 
 _VOICE = Instrument("Voice", program=52, clefs=("treble", "treble_8", "bass"), staves=1)
 _ACCOMPANIMENT = Instrument("Accompaniment")
