@@ -153,8 +153,9 @@ def test_a_name_tells_the_transposition(program, name, transposition):
     assert instrument.sized(np.array([80]), np.ones(1)).transposition == transposition
 
 
-def test_a_viola_keeps_its_clef_on_a_program_for_a_string_section():
-    assert (instrument_of(48, "Violas").clefs[0], instrument_of(48, "Violas").program) == ("alto", 48)
+@pytest.mark.parametrize("name", ["Violas", "Strings: Viola", "Vla."])
+def test_a_viola_keeps_its_clef_on_a_program_for_a_string_section(name):
+    assert (instrument_of(48, name).clefs[0], instrument_of(48, name).program) == ("alto", 48)
 
 
 @pytest.mark.parametrize(

@@ -34,8 +34,8 @@ _SECTIONS = (({40, 41, 42, 43}, {44, 45, 48, 49, 50, 51}), ({56, 57, 58, 60}, {6
 # What else a track may call an instrument of the table, in English, German, French, Italian and Spanish.
 _OTHER_NAMES = {
     "violin": "Violins, Violine, Violinen, Geige, Violon, Violons, Violino, Violini, Violín",
-    "viola": "Violas, Viole, Bratsche, Bratschen",
-    "cello": "Cellos, Celli, Violoncello, Violoncelli, Violoncelle, Violonchelo",
+    "viola": "Violas, Vla, Viole, Bratsche, Bratschen",
+    "cello": "Cellos, Vc, Vlc, Celli, Violoncello, Violoncelli, Violoncelle, Violonchelo",
     "double_bass": "Double Basses, Contrabass, Contrabasses, Kontrabass, Contrebasse, Contrabbasso, Contrabajo",
     "bass": "Bass Guitar, Electric Bass, Synth Bass",
     "guitar": "Gitarre, Guitare, Chitarra, Guitarra",
@@ -74,10 +74,12 @@ def instrument_of(program: int | None, name: str = "") -> Instrument:
     """Return what a track plays. Its name decides unless its program says otherwise, and can tell a clarinet's size."""
     words = name.replace("_", " ")
     found = [each for each in _known() if re.search(rf"\b{each}\b", words, re.IGNORECASE)]
-    known = _known().get(max(found, key=len, default=""))
+    options = (_known()[each] for each in sorted(found, key=len, reverse=True))
+    fitting = [each for each in options if program is None or _may_play(each.program, program)]
+    known = min(fitting, key=lambda each: each.name in ("Strings", "Brass"), default=None)  # as in "Strings: Viola"
     if program is None:
         program = known.program if known else 0
-    if not (known and _may_play(known.program, program)):
+    if not known:
         kind = PROGRAM_NAMES[program]
         known = instrument_table()["bass"] if kind == "Bass" else _known().get(kind.lower(), Instrument())
     instrument = replace(known, name=name or PROGRAM_NAMES[program], program=program)
