@@ -7,13 +7,11 @@ each note of a chord being one. No count tells a missing symbol from an extra on
 from collections import Counter
 from collections.abc import Callable, Sequence
 from operator import attrgetter
-from pathlib import Path
 
 import numpy as np
 
 from amtflow.core.symbols import Symbol
 from amtflow.evaluate.score_alignment import aligned_sets
-from amtflow.io.scores.musicxml import read_symbols
 
 RATINGS = ("pitch_rating", "rhythm_rating", "positioning_rating")
 
@@ -40,12 +38,8 @@ _SIGNS = {"clef": "clef_errors", "key": "key_signature_errors", "time": "time_si
 _Pairs = list[tuple[Symbol, Symbol]]
 
 
-def score_metrics(reference: Path, estimate: Path) -> dict[str, float]:
-    """Compare two MusicXML files, and return the twelve errors and the three ratings, from 1 to 10."""
-    return compare_scores(read_symbols(reference), read_symbols(estimate))
-
-
 def compare_scores(reference: Sequence[Symbol], estimate: Sequence[Symbol]) -> dict[str, float]:
+    """Return the twelve errors, and the three ratings from 1 to 10."""
     counts: Counter[str] = Counter()
     for true, written in aligned_sets(reference, estimate):
         counts.update(_count_errors(true, written))

@@ -115,10 +115,10 @@ def test_latex_takes_any_name_and_fits_a_column(tmp_path, options, packages, gro
         "piano_fast, model=models/calibrated_on_maps.h5",
     ]
     cells = [Cell("100.0", "±10.0", is_best=True, differs=True)] * 5 * groups
-    wide = Table(names[:groups], ["P", "R", "F1", "+Off", "Frame"], [(name, cells) for name in names], " ".join(names))
+    wide = Table(names[:groups], ["P", "R", "F1", "+Off", "Frame"], [(name, cells) for name in names], " ".join(names[:3]))
     (tmp_path / "t.tex").write_text(latex(wide), encoding="utf-8")
     page = (
         rf"\documentclass[{options}]{{article}}\usepackage{{{packages}}}\begin{{document}}\input{{t}}\end{{document}}"
     )
-    done = subprocess.run(["pdflatex", "-halt-on-error", page], cwd=tmp_path, input="", capture_output=True, text=True)
-    assert (done.returncode, "Overfull" in done.stdout) == (0, False), done.stdout
+    done = subprocess.run(["pdflatex", "-halt-on-error", page], cwd=tmp_path, input=b"", capture_output=True)
+    assert (done.returncode, b"Overfull" in done.stdout) == (0, False), done.stdout

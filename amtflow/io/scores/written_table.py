@@ -43,6 +43,8 @@ def read_written_table(path: Path) -> np.ndarray:
         rows.append(
             (row["quarter"], math.nan, round(row["pitch"]), "", 0, -1, row["in_bar"], row["bar"], row["fifths"])
         )
+    if not rows:
+        raise InputError(f"{path}: holds no notes. Check that it is the right file.")
     return note_array(rows)
 
 

@@ -13,6 +13,7 @@ import math
 import os
 import re
 from pathlib import Path
+from unicodedata import normalize
 from xml.etree import ElementTree
 
 import numpy as np
@@ -55,13 +56,13 @@ def is_beat_table(path: Path) -> bool:
 def read_beats(path: Path) -> Beats:
     taps = _layer_taps(path) if path.suffix.lower() == ".svl" else _table_taps(path)
     if not taps:
-        raise InputError(f"{path}: holds no taps. Give a row for each, which starts with its time in seconds.")
+        raise InputError(f"{path}: holds no taps from its first line on. Start each line with a time in seconds.")
     seconds = np.array([_number(time) for _, time, _ in taps])
     for (place, time, _), value in zip(taps, seconds, strict=True):
         if not -1 <= value <= MAX_DURATION_S:  # an aligned first beat may precede the sound
             raise InputError(f"{path}: {place}: the time is {time[:40]!r}. Give it in seconds, such as 12.5.")
     order = np.argsort(seconds, kind="stable")
-    downbeat = _downbeats([taps[index][2].lower() for index in order])
+    downbeat = _downbeats([normalize("NFKC", taps[index][2]).lower() for index in order])
     distinct = np.flatnonzero(np.diff(seconds[order], prepend=-np.inf) > _SAME_TIME_S)
     return Beats(seconds[order][distinct], np.logical_or.reduceat(downbeat, distinct))
 
@@ -121,6 +122,6 @@ def _downbeats(labels: list[str]) -> np.ndarray:
 
 def _number(text: str) -> float:
     try:
-        return float(text.replace(",", "."))
+        return float(normalize("NFKC", text).replace(",", "."))
     except ValueError:
         return math.nan

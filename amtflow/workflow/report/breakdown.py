@@ -39,9 +39,9 @@ def _velocity(rows: np.ndarray, estimated: bool) -> np.ndarray:
 
 
 BREAKDOWNS = (
-    Bins("register, from C", [f"C{n}" for n in range(9)], [*range(24, 109, 12)], lambda rows, _: rows["pitch"]),
-    Bins("velocity, from", [str(n) for n in range(0, 128, 16)], [*range(16, 128, 16)], _velocity),
-    Bins("length, from (s)", ["0", "0.1", "0.2", "0.5", "1", "2"], [0.1, 0.2, 0.5, 1, 2], _length),
+    Bins("register", [f"C{n}" for n in range(9)], [*range(24, 109, 12)], lambda rows, _: rows["pitch"]),
+    Bins("velocity", [str(n) for n in range(0, 128, 16)], [*range(16, 128, 16)], _velocity),
+    Bins("length, in s", ["0", "0.1", "0.2", "0.5", "1", "2"], [0.1, 0.2, 0.5, 1, 2], _length),
     Bins("polyphony", [*"0123456", "7+"], [*range(1, 8)], lambda rows, _: rows["polyphony"]),
 )
 TIMING = {"onset_error": 10, "offset_error": 50}  # the width of a bin in ms

@@ -12,7 +12,7 @@ _LONGEST_NAME = 18  # in letters; a longer one wraps
 _FLOAT = r"""% Needs \usepackage{booktabs}. If it is too wide even in small type, graphicx scales it to fit.
 \begin{table}
 \centering
-\caption{CAPTION}
+\caption{CAPTION}\smallskip
 \def\amtflowtable{%
 TABULAR}
 \setlength{\tabcolsep}{4pt}\sbox0{\footnotesize\amtflowtable}
