@@ -13,7 +13,8 @@ from sklearn.linear_model import LinearRegression
 from sklearn.metrics import r2_score
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 
-from amtflow.evaluate.score_metrics import RATINGS, WEIGHTS, score_metrics
+from amtflow.evaluate.score_metrics import RATINGS, WEIGHTS
+from amtflow.workflow.scoring import score_figures
 from tests.benchmarks.common import data_parser, print_table
 
 PUBLISHED = (0.558, 0.534, 0.601)
@@ -35,7 +36,7 @@ def main():
     folder = data_parser(__doc__).parse_args().data / "rated-scores"
     ratings = {name: rating for name, rating in read_ratings(folder).items() if (folder / f"{name}.mxl").exists()}
     excerpts = [name[2:] for name in ratings]
-    figures = [score_metrics(folder / f"K-{name[2:]}.mxl", folder / f"{name}.mxl") for name in ratings]
+    figures = [score_figures(folder / f"K-{name[2:]}.mxl", folder / f"{name}.mxl") for name in ratings]
     errors = np.array([[each[name] for name in WEIGHTS] for each in figures])
     rated = np.array(list(ratings.values()))
 

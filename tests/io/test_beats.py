@@ -1,7 +1,8 @@
 import pytest
 
 from amtflow.core.errors import InputError
-from amtflow.io.tables.beats import beats_beside, read_beats
+from amtflow.io.corpora.listing import read_corpus
+from amtflow.io.tables.beats import read_beats
 
 TIMES = [0.5, 1.25, 2.0, 2.75, 3.5]
 BARS, WALTZ, UNKNOWN = [True] * 5, [False, True, False, False, True], [False] * 5
@@ -72,5 +73,6 @@ def test_what_is_no_beat_table_is_refused(tmp_path, name, text, message):
 
 def test_a_table_is_found_beside_its_recording(tmp_path):
     table = written(tmp_path, "1\n", "op.10.beats.tsv")
-    assert beats_beside(tmp_path / "op.10.flac") == table
-    assert beats_beside(tmp_path / "op.11.flac") is None
+    for name in ("op.10.flac", "op.11.flac"):
+        written(tmp_path, "sound", name)
+    assert [(entry.beats, entry.truth) for entry in read_corpus(tmp_path)] == [(table, None), (None, None)]

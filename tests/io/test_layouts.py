@@ -100,15 +100,17 @@ def test_a_manifest_may_span_two_drives():
     assert names == ["C/music/a.wav", "D/music/a.wav", "server/share/a.wav"]
 
 
-def test_an_unedited_result_is_never_truth(tmp_path):
+def test_an_unedited_result_is_never_truth(tmp_path, caplog):
     corpora.sound(tmp_path / "take.wav")
     corpora.table(tmp_path / "take.csv", "{on},{off},{key}", header="onset,offset,pitch\n")
     corpora.midi(tmp_path / "take.mid")
     corpora.text(tmp_path / "take.musicxml", "<score-partwise/>")
     for suffix in ("csv", "mid", "musicxml"):
         adopt(tmp_path / f"take.{suffix}")
+    corpora.midi(tmp_path / "take.kept-1.mid")
     (entry,) = read_corpus(tmp_path)
     assert (entry.truth, entry.score, entry.fault) == (None, None, "")
+    assert "take.kept-1.mid: gave way to a result" in caplog.text
     corpora.text(tmp_path / "list.txt", "audio,truth\ntake.wav,take.mid\n")
     assert "unedited result" in read_corpus(tmp_path / "list.txt")[0].fault
     corpora.midi(tmp_path / "take.mid", UPPER)

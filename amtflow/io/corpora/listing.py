@@ -5,7 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path, PurePath
 
 from amtflow.core.errors import InputError
@@ -13,11 +13,10 @@ from amtflow.io.audio.opening import AUDIO_SUFFIXES
 from amtflow.io.audio.raw_pcm import RAW_SUFFIXES
 from amtflow.io.corpora.layouts import Labels, find_labels
 from amtflow.io.corpora.manifests import locate, manifest_rows, read_manifest, relative_places
-from amtflow.io.corpora.truth import NOTE_SUFFIXES, find_score, find_truth, possible_labels
+from amtflow.io.corpora.truth import NOTE_SUFFIXES, labels_beside, possible_labels
 from amtflow.io.folders import find_files
 from amtflow.io.names import folded, numbered
 from amtflow.io.own_results import is_own
-from amtflow.io.tables.beats import beats_beside
 
 TRAINING_SPLITS = ("train", "training")
 VALIDATION_SPLITS = ("validation", "valid", "val", "dev", "tune")
@@ -58,6 +57,7 @@ def read_corpus(
     """List a manifest, or a folder at any depth but for its subfolders in `skip`."""
     if not corpus.exists():
         raise InputError(f"{corpus}: there is no such file or folder. Check the name.")
+    _names_in.cache_clear()
     if corpus.is_dir():
         recordings = _read_folder(corpus, skip, suffixes)
     elif corpus.suffix.lower() in AUDIO_SUFFIXES | RAW_SUFFIXES:
@@ -65,6 +65,12 @@ def read_corpus(
     else:
         recordings = _read_manifest(corpus)
     return _with_distinct_names(recordings)
+
+
+def find_truth(audio: Path) -> Path | None:
+    """Return the file of the same stem beside a recording that holds its notes."""
+    labels = find_labels(audio)
+    return labels_beside(audio, None, midi=not (labels and labels.midi_is_score)).truth
 
 
 def _read_folder(folder: Path, skip: Collection[Path], suffixes: Collection[str]) -> list[Recording]:
@@ -115,8 +121,8 @@ def _one_of_each(labels: dict[Path, Labels | None], folder: Path) -> dict[Path, 
 
 def _recording(name: str, audio: Path, labels: Labels | None) -> Recording:
     """Truth beside a recording goes before its layout's, but for a MIDI file that the corpus gives as the score."""
-    truth, split = find_truth(audio, midi=not (labels and labels.midi_is_score)), labels.split if labels else ""
-    recording = Recording(name, audio, truth, find_score(audio), split, beats=beats_beside(audio))
+    truth, score, beats = labels_beside(audio, _names_in(audio.parent), midi=not (labels and labels.midi_is_score))
+    recording = Recording(name, audio, truth, score, labels.split if labels else "", beats=beats)
     if recording.truth or not labels:
         return recording
     if missing := next((path for path in labels.files if not path.is_file()), None):
@@ -125,11 +131,28 @@ def _recording(name: str, audio: Path, labels: Labels | None) -> Recording:
     return replace(recording, truth=labels.files[0], more_truth=labels.files[1:])
 
 
+@lru_cache(maxsize=1024)
+def _names_in(folder: Path) -> frozenset[str] | None:
+    try:
+        return frozenset(map(folded, os.listdir(folder)))  # noqa: PTH208 (only the names are wanted)
+    except OSError:
+        return None
+
+
 def _with_stray_labels(recordings: list[Recording], files: list[Path], folder: Path) -> list[Recording]:
     """Say so where labels lie in a layout that is not known. To pair them would be a guess: MIDI may be a score."""
     bare = [each for each in recordings if not (each.truth or each.fault or each.score or each.beats)]
     if not bare:
         return recordings
+    unlabelled = {recording.audio.with_suffix("") for recording in bare}
+    if kept := [
+        path
+        for path in files
+        if ".kept-" in path.name and path.with_name(path.name.rpartition(".kept-")[0]) in unlabelled
+    ]:
+        log.warning(
+            "%s: gave way to a result (%d such files). If it is ground truth, rename it back.", kept[0], len(kept)
+        )
     used = {os.path.abspath(path) for recording in recordings for path in recording.truth_files}  # noqa: PTH100
     # What lies beside another recording under its stem is that one's.
     taken = {recording.audio.with_suffix("") for recording in recordings if recording.truth}

@@ -5,10 +5,12 @@ An unedited result of amtflow is never ground truth.
 
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Container, Iterator
 from itertools import chain, filterfalse
 from pathlib import Path
+from typing import NamedTuple
 
+from amtflow.io.names import folded
 from amtflow.io.own_results import is_own
 from amtflow.io.scores.written_table import is_written_table
 from amtflow.io.tables.beats import BEAT_ENDINGS
@@ -22,16 +24,26 @@ _LABEL_WORD = re.compile(r"[._ -](notes?|labels?|gt|truth|ref|reference|annotati
 _OWN_HEADER = b"onset,offset,pitch,velocity,cents,confidence"
 
 
-def find_truth(audio: Path, *, midi: bool = True) -> Path | None:
-    """Return the file of the same stem beside a recording that holds its notes."""
-    suffixes = [suffix for suffix in NOTE_SUFFIXES if midi or not suffix.startswith(".mid")]
-    return choose_notes(list(filterfalse(is_own, beside(audio, suffixes))))
+class Beside(NamedTuple):
+    """The labels of the same stem as a recording. A `score` is MusicXML, or a table of written notes."""
+
+    truth: Path | None
+    score: Path | None
+    beats: Path | None
 
 
-def find_score(audio: Path) -> Path | None:
-    """Return the reference score of the same stem beside a recording: MusicXML, or a table of written notes."""
-    scores = chain(beside(audio, _SCORE_SUFFIXES), filter(holds_written_notes, beside(audio, [".csv"])))
-    return next(filterfalse(is_own, scores), None)
+def labels_beside(audio: Path, names: Container[str] | None, *, midi: bool = True) -> Beside:
+    """`names` are the `folded` names in the folder, if it can be listed. They spare asking for each possible file."""
+    stem = folded(audio.stem)
+
+    def find(endings: Collection[str]) -> list[Path]:
+        likely = [ending for ending in endings if names is None or stem + ending in names]
+        return list(filterfalse(is_own, beside(audio, likely)))
+
+    notes = find([suffix for suffix in NOTE_SUFFIXES if midi or not suffix.startswith(".mid")])
+    truth = choose_notes(notes)
+    scores = chain(find(_SCORE_SUFFIXES), (path for path in notes if path != truth and holds_written_notes(path)))
+    return Beside(truth, next(scores, None), next(iter(find(BEAT_ENDINGS)), None))
 
 
 def holds_written_notes(path: Path) -> bool:

@@ -10,7 +10,6 @@ With no labels, or any others, every row is a bar line.
 """
 
 import math
-import os
 import re
 from pathlib import Path
 from unicodedata import normalize
@@ -35,12 +34,6 @@ _DOWNBEAT = re.compile(r"(db|downbeat|bar|measure)(?![a-z])")
 _BEAT = re.compile(r"(b|br)(,.*)?$|beat(?![a-z])")  # ASAP's bR is a beat that the score leaves unclear
 _COUNT = re.compile(r"(\d+[.:,])??(\d+)(\.0+)?")  # the bar, if it is given, and the beat
 _SAME_TIME_S = 0.001
-
-
-def beats_beside(recording: Path) -> Path | None:
-    """Return the beat table that is named after a recording or a MIDI file, if there is one."""
-    stem = str(recording).removesuffix(recording.suffix)  # as text, since a large corpus asks very often
-    return next(map(Path, filter(os.path.isfile, (stem + ending for ending in BEAT_ENDINGS))), None)
 
 
 def is_beat_table(path: Path) -> bool:

@@ -106,6 +106,8 @@ def _rules(results: Results, outcome: Outcome) -> Iterator[str]:
         if end := _ENDS.get(settings.get("note_end")):
             bare = sum(NO_TRUE_PEDAL in row.warnings for row in rows)
             yield f"Notes end {end}" + f", but the ground truth of {bare} has no pedal" * bool(bare)
+    if pipeline.notate and pipeline.notate.settings.get("beats") and {"right", "downbeat_f1"} & {*results.metrics}:
+        yield "Beats or bar lines were given, and not found"
     framing = pipeline.framing
     if framing.start or framing.end:
         yield f"Each recording is scored from {framing.start:g} s" + (
