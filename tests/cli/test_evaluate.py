@@ -35,6 +35,26 @@ def test_kinds_of_error_are_counted_for_melodies_only(tmp_path, evaluate):
         assert figures.get("deleted") == deleted
 
 
+def test_taps_are_scored_against_a_midi_files_beats_and_a_wide_table_is_still_notes(tmp_path, evaluate):
+    score = melody()
+    midi = export(performed(score), tmp_path / "heard.mid")
+    lines = score.seconds_at([bar.start for bar in score.bars if bar.length == bar.metre.length])
+    (tmp_path / "taps.txt").write_text("".join(f"{time:.3f}\t{time:.3f}\t\n" for time in lines + 0.04))
+    assert evaluate(tmp_path / "taps.txt", midi)[:2] == (0, {"downbeat_f1": 1})
+    status, _, complaint = evaluate(tmp_path / "taps.txt", save(tmp_path / "plain.mid", tune()))
+    assert (status, "states no metre" in complaint) == (1, True)
+    (tmp_path / "notes.txt").write_text("# onset offset pitch velocity string\n0 1 60 80 2\n")
+    assert evaluate(tmp_path / "notes.txt", midi)[1]["reference_notes"] == 1
+
+
+def test_each_prints_a_name_as_text_and_warns_of_late_labels(tmp_path, capsys):
+    paths = save(tmp_path / "=1+1.csv", tune().moved(0.4)), save(tmp_path / "b.csv", tune())
+    assert main(["evaluate", "--each", *map(str, paths)]) == 0
+    out, err = capsys.readouterr()
+    assert out.splitlines()[1].startswith("'=1+1,")
+    assert "=1+1: its labels would fit 0.40 s earlier" in err
+
+
 def test_overrides_reach_the_metric(tmp_path, evaluate):
     paths = save(tmp_path / "a.csv", tune()), save(tmp_path / "b.csv", tune().changed(onset=tune().onset + 0.08))
     assert evaluate(*paths)[1]["onset_f1"] == 0

@@ -115,7 +115,9 @@ def test_latex_takes_any_name_and_fits_a_column(tmp_path, options, packages, gro
         "piano_fast, model=models/calibrated_on_maps.h5",
     ]
     cells = [Cell("100.0", "±10.0", is_best=True, differs=True)] * 5 * groups
-    wide = Table(names[:groups], ["P", "R", "F1", "+Off", "Frame"], [(name, cells) for name in names], " ".join(names[:3]))
+    wide = Table(
+        names[:groups], ["P", "R", "F1", "+Off", "Frame"], [(name, cells) for name in names], " ".join(names[:3])
+    )
     (tmp_path / "t.tex").write_text(latex(wide), encoding="utf-8")
     page = (
         rf"\documentclass[{options}]{{article}}\usepackage{{{packages}}}\begin{{document}}\input{{t}}\end{{document}}"

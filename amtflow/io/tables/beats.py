@@ -41,9 +41,10 @@ def is_beat_table(path: Path) -> bool:
     if path.name.lower().endswith((*BEAT_ENDINGS, ".svl")):
         return True
     try:
-        return any(bare_rows(path, _starts_with_time)) and not is_bare_table(path)
+        first = next(bare_rows(path, _starts_with_time), None)
     except InputError:
         return False
+    return first is not None and len(first[1]) <= 3 and not (is_bare_table(path) or has_note_header(path))
 
 
 def read_beats(path: Path) -> Beats:

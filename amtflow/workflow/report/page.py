@@ -4,7 +4,7 @@ import math
 import os
 from base64 import b64encode
 from collections import Counter, defaultdict
-from itertools import islice
+from itertools import compress, islice
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -46,7 +46,7 @@ def page(results: Results, versions: dict[str, str]) -> str:
         "url": lambda path: quote(os.fsencode(path)),
     }
     plan, is_scored = results.plan, results.ranked[0].estimates[""].size > 0
-    labelled = [item for item in plan.recordings if item.truth and not item.trained_on]
+    unused = ~(results.counted[""] | results.counted[plan.choosing_split] | results.trained_on)
     best_own = next(outcome for outcome in results.ranked if not outcome.configuration.compared)
     systems = list(dict.fromkeys([results.baseline, best_own, *results.systems]))[: len(charts.COLOURS)]
     systems.sort(key=results.systems.index)
@@ -62,13 +62,7 @@ def page(results: Results, versions: dict[str, str]) -> str:
         warnings=caveats(results)[:_MOST_LINES],
         table=main_table(results) if is_scored else None,
         differences=table_of_differences(results),
-        other_splits=Counter(
-            item.split or "no split"
-            for item in labelled
-            if plan.splits
-            and item.split not in plan.test_sets
-            and not (item.split and item.split == plan.choosing_split)
-        ),
+        other_splits=Counter(item.split or "no split" for item in compress(plan.recordings, unused) if item.truth),
         plots=_sweep_plots(results) if is_scored else [],
         systems=systems,
         best_own=best_own,

@@ -96,7 +96,9 @@ class Results:
     def counted(self) -> dict[str, np.ndarray]:
         """A mask over the plan's recordings for each split."""
         items, plan = self.plan.recordings, self.plan
-        is_free = np.array([bool(item.truth or item.has_notation) and not item.trained_on for item in items])
+        is_free = np.array(
+            [bool(item.truth or item.has_notation or item.fault) and not item.trained_on for item in items]
+        )
         masks = {split: is_free & [item.split == split for item in items] for split in filter(None, plan.splits)}
         return {"": np.any([masks[split] for split in plan.test_sets], axis=0) if plan.test_sets else is_free} | masks
 
