@@ -103,7 +103,7 @@ def _rules(results: Results, outcome: Outcome) -> Iterator[str]:
         if any("offset" in metric for metric in results.columns):
             seconds, ratio = offset_tolerance(pipeline)
             yield f"Offsets count within {1000 * seconds:g} ms or {100 * ratio:g}% of the note"
-        if end := _ENDS.get(settings.get("note_end")):
+        if end := _ENDS.get(settings.get("note_end", "")):
             bare = sum(NO_TRUE_PEDAL in row.warnings for row in rows)
             yield f"Notes end {end}" + f", but the ground truth of {bare} has no pedal" * bool(bare)
     if pipeline.notate and pipeline.notate.settings.get("beats") and {"right", "downbeat_f1"} & {*results.metrics}:
