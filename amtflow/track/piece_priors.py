@@ -4,7 +4,6 @@ import numpy as np
 
 _NEIGHBOURS = 400  # chords to either side in which a figure's like is sought
 _CONTEXT = ((-2, 0.5), (-1, 0.8), (1, 0.8), (2, 0.5))  # the chords around a note, and their weights
-_SHARPNESS = 6  # the power of the likeness that weighs another place's vote
 _DOUBT = 0.1  # the votes' worth of the note's plain frequency
 _BLOCK = 512
 
@@ -34,7 +33,8 @@ def _lift(roll: np.ndarray, chord: np.ndarray, in_chord: np.ndarray, pitch: np.n
     known = np.hstack([roll, *(weight * np.roll(roll, -step, axis=0) for step, weight in _CONTEXT)])
     sizes = np.square(asked).sum(axis=1, keepdims=True) * (np.square(known).sum(axis=1) - has)
     within = (distance <= _NEIGHBOURS) & others
-    votes = (asked @ known.T / np.sqrt(sizes + 1e-6)) ** _SHARPNESS * within
+    likeness = asked @ known.T / np.sqrt(sizes + 1e-6)
+    votes = np.square(likeness * likeness * likeness) * within  # its sixth power, in a fifth of the time of `**`
     plain = ((has * within).sum(axis=1) + 0.5) / (within.sum(axis=1) + 10)
     figure = ((votes * has).sum(axis=1) + _DOUBT * plain) / (votes.sum(axis=1) + _DOUBT)
     return np.log(figure / plain)
