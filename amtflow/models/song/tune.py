@@ -13,7 +13,10 @@ from amtflow.models.song.stored import LOWEST_SUNG
 
 _LEAST_SHARE = 1e-3  # of a key in one step, so that no single step rules it out
 _CHANGE_COST = 5.0  # in log probability, of another key at an onset; twice as much where there is none
-_DISTANCE_COST = 1.5  # for a name that lies a semitone from what was sung
+_SPREAD_SEMITONES, _LEAST_DWELLING = 0.6, 0.02
+_MEANT_WEIGHT = 0.05  # low, since the network's steps within a note all say the same
+_SCALES = np.array([np.isin((np.arange(12) - tonic) % 12, (0, 2, 4, 5, 7, 9, 11)) for tonic in range(12)])
+_HABIT = 0.12  # of a pitch class's log count, beside 1 for being in the scale
 _KEY_REACH = 60  # notes to either side
 _SCOOP_SEMITONES, _SCOOP_STEPS, _FIRM = 4, 6, 1.1
 _SHORTEST = 3  # steps
@@ -61,13 +64,19 @@ def _held(held: np.ndarray, start: int, limit: int) -> list[tuple[int, int]]:
 
 
 def _named(spans: np.ndarray, evidence: np.ndarray, sung: np.ndarray, key_weight: float) -> np.ndarray:
-    """Choose each note's pitch by the network's belief, by what was sung, and by the pitch classes around it."""
-    keys = LOWEST_SUNG + np.arange(evidence.shape[1])
-    scores = np.array([evidence[first:end].sum(axis=0) / np.sqrt(end - first) for first, end in spans])
-    scores -= _DISTANCE_COST * np.minimum(np.abs(keys - _medians(sung, spans)[:, None]), 2) ** 2
+    """Choose each note's pitch by where the voice dwells, by the network's belief, and by the scale around it."""
+    keys, rows = LOWEST_SUNG + np.arange(evidence.shape[1]), []
+    for first, end in spans:
+        near = np.exp(-0.5 * ((sung[first:end, None] - keys) / _SPREAD_SEMITONES) ** 2)
+        dwelling = np.average(near, axis=0, weights=np.hanning(end - first + 2)[1:-1] + 0.2)
+        rows.append(
+            np.log(dwelling + _LEAST_DWELLING) + _MEANT_WEIGHT * evidence[first:end].sum(0) / np.sqrt(end - first)
+        )
+    scores = np.array(rows)
     classes = np.eye(12)[keys[scores.argmax(axis=1)] % 12]
-    others = window_sum(classes, np.arange(len(spans)), -_KEY_REACH, _KEY_REACH) - classes
-    return keys[(scores + key_weight * np.log(others + 1)[:, keys % 12]).argmax(axis=1)]
+    counts = window_sum(classes, np.arange(len(spans)), -_KEY_REACH, _KEY_REACH)
+    in_scale = _SCALES[(counts @ _SCALES.T).argmax(axis=1)]
+    return keys[(scores + key_weight * (in_scale + _HABIT * np.log(counts + 1))[:, keys % 12]).argmax(axis=1)]
 
 
 def _without_scoops(spans: np.ndarray, pitch: np.ndarray, belief: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -89,7 +89,7 @@ def _words(rng: np.random.Generator, time: np.ndarray, tune: Notes, speech: Spee
     last = np.r_[first[1:], len(tune)] - 1
     onset, offset = tune.onset[first], tune.offset[last]
     rows = speech.syllables.take(rng.integers(len(speech.syllables)) + np.arange(len(first)), axis=0, mode="wrap")
-    pace = STEP_S * log_uniform(rng, 0.6, 1.25) * rng.lognormal(0, 0.2, (len(rows), 1))
+    pace = STEP_S * log_uniform(rng, 0.45, 1.2) * rng.lognormal(0, 0.2, (len(rows), 1))
     lead, attack, release, coda = (np.diff(rows) * pace).T
 
     room = np.r_[onset[1:], np.inf] - offset + _CONSONANT_SHARE * tune.duration[last]
@@ -105,7 +105,7 @@ def _words(rng: np.random.Generator, time: np.ndarray, tune: Notes, speech: Spee
     frame = np.interp(time, np.maximum.accumulate(moments.ravel()), frames.ravel()).clip(0, len(speech.voiced) - 2)
 
     spoken_db = 10 * np.log10((10 ** (speech.envelope_db[peak].astype(float) / 10)).sum(axis=1))
-    even_db = rng.uniform(0.6, 1) * (spoken_db.mean() - spoken_db) + rng.normal(0, rng.uniform(1, 3), len(rows))
+    even_db = rng.uniform(0.3, 1) * (spoken_db.mean() - spoken_db) + rng.normal(0, rng.uniform(1, 4), len(rows))
     gain_db = np.interp(time, np.column_stack([onset, vowel_end]).ravel(), even_db.repeat(2))
     gain_db += _gate_db(time, onset - lead, end, fade_s=rng.uniform(0.03, 0.12))
     ends, consonant_s = tune.offset.copy(), np.zeros(len(tune))
@@ -136,13 +136,13 @@ def _gate_db(time: np.ndarray, starts: np.ndarray, ends: np.ndarray, *, fade_s: 
 def _pitch(rng: np.random.Generator, time: np.ndarray, tune: Notes, words: _Words, plain: bool) -> np.ndarray:
     """Aim a little off each note, reach it some way into its vowel, sag in the consonants, and fall off some ends."""
     looseness = 0 if plain else rng.uniform(0.3, 1)
-    aimed = tune.changed(cents=tune.cents + rng.normal(0, 3 + 20 * looseness * rng.random(), len(tune)))
+    aimed = tune.changed(cents=tune.cents + rng.normal(18 * looseness, 3 + 20 * looseness * rng.random(), len(tune)))
     late_s = looseness * (words.consonant_s > 0) * (rng.uniform(-0.05, 0.03) + rng.normal(0, 0.025, len(tune)))
     change_s = tune.onset + np.minimum(late_s, tune.duration / 4)
     scoops = rng.uniform(0.07, 0.3, len(tune)) * np.where(words.consonant_s > 0, 1, rng.random(len(tune)) < 0.3)
     glide_s = log_uniform(rng, 0.07, 0.2)
     pitch = gliding_pitch(rng, aimed, time, change_s, glide_s=glide_s, looseness=looseness, scoops=scoops)
-    scooping, falling, sagging = looseness * rng.uniform((0, 0, 0.2), (1.1, 0.6, 1.3))
+    scooping, falling, sagging = looseness * rng.uniform((0, 0, 0.2), (0.9, 0.4, 1.3))
     for onset, offset, consonant_s in zip(tune.onset, words.offset, words.consonant_s, strict=True):
         near = slice(*np.searchsorted(time, [onset - 0.4, offset + 0.2]))
         age, length = time[near] - onset, offset - onset
