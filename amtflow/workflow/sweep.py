@@ -78,7 +78,7 @@ def _point(chosen: dict[str, str], swept: list[str], own: Collection[str]) -> Po
     model = _model_file(chosen["model"]) if "model" in chosen else None
     config = compose_config([text for key, text in chosen.items() if not (model and key == "model")], in_run=True)
     return Point(
-        _label([*chosen.values()]),
+        _label([text for key, text in chosen.items() if not key.startswith("report.")]),
         {key: _plain(parse_override(chosen[key])) for key in swept},
         freeze(config, chosen),
         choices=tuple(chosen[key] for key in swept),
