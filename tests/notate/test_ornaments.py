@@ -116,3 +116,17 @@ def test_a_32nd_before_the_beat_is_a_rhythm():
 def test_ornaments_can_be_written_out():
     notes = ornamented(on_grid(ODE), LONG_NOTES, [0, 2], 0.0625, lasting=True)
     assert [note.length for note in notate(notes, "ornaments=false").notes()].count(Fraction(1, 8)) == 32
+
+
+def test_a_roll_under_a_tune_leaves_the_tune_alone():
+    lines = ["C5:1 D5 E5 F5 " * 4, "C3,G3,C4:4 " * 4]
+    notes = on_grid(lines)
+    late = np.select([notes.pitch == 55, notes.pitch == 60], [0.052, 0.104])
+    score = notate(replace(notes.changed(onset=notes.onset + late), grid=notes.grid), "hand_split=65")
+    assert as_written(score) == written(lines)
+    assert [chord.arpeggio for chord in chords(score)] == ([False] * 4 + [True]) * 4
+
+
+def test_a_trill_takes_in_its_closing_turn():
+    score = notate(on_grid([("C5:2 G5:1/8 A5 " + "G5 A5 " * 6 + "F5 G5 A5:4 ") * 2]))
+    assert [(chord.length, chord.ornament) for chord in chords(score)] == [(2, None), (2, "trill"), (4, None)] * 2

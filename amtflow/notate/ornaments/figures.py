@@ -11,7 +11,8 @@ from amtflow.notate.grid.tuplets import EXACT_TICKS
 
 Kind = Literal[Ornament, "tremolo", "roll", "grace"]
 
-TOGETHER_S = 0.035  # notes this near are struck together
+TOGETHER_S = 0.035  # notes this near are heard as struck together
+AT_ONCE_S = 0.004  # and these have no order
 SETTLED = 2.0  # how many of an ornament's steps its last note lasts, at least
 
 _PACE_REACH, _PACE_PERCENTILE = 16, 25  # the pace around a figure: of this many steps each way, the shorter ones

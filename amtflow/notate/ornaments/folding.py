@@ -62,7 +62,7 @@ def fold_ornaments(notes: Notes) -> Folded:
         for find in (find_trills, find_rolls, find_graces):
             taken = np.zeros(len(free), bool)
             for figure in find(notes[free], None if ticks is None else ticks[free]) if len(free) else ():
-                taken[figure.rows] = True
+                taken[figure.rows + figure.main] = True
                 figure = figure.among(free)
                 if find is find_trills:
                     kept[figure.rows] = np.isin(figure.rows, figure.main)
@@ -82,6 +82,7 @@ def _fold(figure: Figure, notes: Notes, into: Folded) -> None:
     rows, main = figure.rows, figure.main
     into.written.onset[main], into.written.offset[main] = notes.onset[rows[0]], notes.offset[rows].max()
     neighbours = np.setdiff1d(notes.pitch[rows], notes.pitch[main]) - notes.pitch[main[0]]
+    neighbours = neighbours[neighbours > 0] if figure.kind == "trill" else neighbours
     for row in main:
         into.signs[row] = Sign(figure.kind, tuple(neighbours.tolist()), figure.step_s, row in figure.second)
 

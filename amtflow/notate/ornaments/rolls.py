@@ -1,17 +1,18 @@
 """Finding rolled chords and grace notes: quick notes that lead to one that is held."""
 
-from itertools import pairwise
+from bisect import bisect_left
 
 import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.ticks import EIGHTH, SIXTEENTH
-from amtflow.notate.ornaments.figures import SETTLED, TOGETHER_S, Figure, on_grid, paces_s
+from amtflow.notate.ornaments.figures import AT_ONCE_S, SETTLED, TOGETHER_S, Figure, on_grid, paces_s
 
 _ROLL_STEP_S = 0.11  # the slowest
 _ROLL_SPREAD_S = 0.055, 0.6  # from the first note to the last; a narrower chord is heard as struck at once
 _ROLL_SHARE = 0.5  # of the pace around it, that a roll's step stays under
-_RISING = 0.6  # the least correlation of pitch with time; both hands may roll at once
+_ROLL_LEAP = 19  # semitones to its next note
+_LONGEST_STEP = 0.67  # of the whole
 _STRUM_S = 0.12  # a chord this quick may also be played from the top
 
 _MOST_GRACES = 3  # a longer ornament is written out
@@ -22,25 +23,48 @@ _SEQUENCED_STEP = EIGHTH // 3 - 0.5  # ticks, whatever the tempo
 
 
 def find_rolls(notes: Notes, ticks: np.ndarray | None) -> list[Figure]:
-    """Return the groups of notes that enter in turn and then sound together. `ticks` are those of sequenced notes."""
-    close = np.diff(notes.onset) < _ROLL_STEP_S if ticks is None else np.diff(ticks) < _SEQUENCED_STEP
-    rolls = []
-    for first, end in pairwise(np.flatnonzero(np.r_[True, ~close, True]).tolist()):
-        onset, pitch, spread_s = (
-            notes.onset[first:end],
-            notes.pitch[first:end],
-            notes.onset[end - 1] - notes.onset[first],
-        )
-        if end - first < 3 or not _ROLL_SPREAD_S[0] * (ticks is None) < spread_s < _ROLL_SPREAD_S[1]:
-            continue
-        step_s = spread_s / (end - first - 1)
-        held = notes.offset[first:end].min() > onset[-1] + step_s and len(set(pitch)) == len(pitch)
-        if held and np.diff(onset).max() < 0.75 * spread_s:
-            rising = np.corrcoef(onset, pitch)[0, 1]
-            if rising > _RISING or (rising < -_RISING and spread_s < _STRUM_S):
-                rolls.append(Figure("roll", list(range(first, end)), list(range(first, end)), step_s))
+    """Return the chords whose notes enter in turn and then sound together. `ticks` are those of sequenced notes.
+
+    In playing, a roll's `main` also has the other held notes that enter meanwhile, such as a tune's above it.
+    """
+    place, reach = (notes.onset, _ROLL_STEP_S) if ticks is None else (ticks, _SEQUENCED_STEP)
+    following = np.c_[np.searchsorted(notes.onset, notes.onset + AT_ONCE_S), np.searchsorted(place, place + reach)]
+    onset, offset, pitch, spans = notes.onset.tolist(), notes.offset.tolist(), notes.pitch.tolist(), following.tolist()
+
+    def rolled_from(row: int, way: int) -> list[int]:
+        rows, release = [row], offset[row]
+        while nearer := [
+            (leap, n)
+            for n in range(*spans[rows[-1]])
+            if 0 < (leap := way * (pitch[n] - pitch[rows[-1]])) <= _ROLL_LEAP
+            and min(release, offset[n]) - onset[n] > onset[n] - onset[rows[-1]]
+        ]:
+            rows.append(min(nearer)[1])
+            release = min(release, offset[rows[-1]])
+        return rows
+
+    rolls, end = [], 0
+    for row in np.flatnonzero(following[:, 0] < following[:, 1]).tolist():
+        for way, widest_s in ((1, _ROLL_SPREAD_S[1]), (-1, _STRUM_S)):
+            if row < end or len(rows := rolled_from(row, way)) < 3:
+                continue
+            first, last = onset[row], onset[rows[-1]]
+            step_s = (last - first) / (len(rows) - 1)
+            if _ROLL_SPREAD_S[0] * (ticks is None) < last - first < widest_s and _is_even(np.diff(notes.onset[rows])):
+                low, end = max(bisect_left(onset, first - AT_ONCE_S), end), bisect_left(onset, last + AT_ONCE_S)
+                held = [n for n in range(low, end) if n in rows or (ticks is None and offset[n] > last + step_s)]
+                rolls.append(Figure("roll", rows, held, step_s))
     paces = paces_s(notes.onset, rolls)
-    return [roll for roll, pace_s in zip(rolls, paces, strict=True) if roll.step_s < _ROLL_SHARE * pace_s]
+    return [
+        roll
+        for roll, pace_s in zip(rolls, paces, strict=True)
+        if roll.step_s < _ROLL_SHARE * pace_s or not (ticks is None or on_grid(ticks[roll.rows]).all())
+    ]
+
+
+def _is_even(steps: np.ndarray) -> bool:
+    """Two chords in quick succession are no roll."""
+    return bool(steps.max() < _LONGEST_STEP * steps.sum())
 
 
 def find_graces(notes: Notes, ticks: np.ndarray | None) -> list[Figure]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.ticks import THIRTY_SECOND
-from amtflow.notate.ornaments.figures import SETTLED, TOGETHER_S, Figure, paces_s
+from amtflow.notate.ornaments.figures import AT_ONCE_S, SETTLED, TOGETHER_S, Figure, on_grid, paces_s
 
 _STEP_S = 0.02, 0.18  # from one note of a figure to the next
 _WHOLE_TONE, _FIFTH, _OCTAVE = 2, 7, 12
@@ -41,14 +41,14 @@ def find_trills(notes: Notes, ticks: np.ndarray | None) -> list[Figure]:
 
 
 def _is_quick(figure: Figure, pace_s: float, ticks: np.ndarray | None) -> bool:
+    if ticks is not None:
+        if np.diff(np.unique(ticks[figure.rows])).mean() < _SEQUENCED_STEP:
+            return True
+        if on_grid(ticks[figure.rows]).all():
+            return False
     long = len(figure.rows) >= _LONG_TRILL
     limit = _TREMOLOS if figure.kind == "tremolo" else _LONG_TRILLS if long else _SHORT_ORNAMENTS
-    if ticks is None:
-        return figure.step_s < max(limit.always_s, min(limit.slowest_s, limit.share * pace_s))
-    steps = np.diff(np.unique(ticks[figure.rows]))
-    if steps.mean() > _SEQUENCED_STEP and not np.any(ticks[figure.rows].round() % 2):
-        return False
-    return long or figure.step_s < min(limit.slowest_s, limit.share * pace_s)
+    return figure.step_s < max(limit.always_s, min(limit.slowest_s, limit.share * pace_s))
 
 
 class _Shapes:
@@ -64,7 +64,7 @@ class _Shapes:
 
     def all(self) -> list[Figure]:
         figures = []
-        for shape in (self.turn, self.trill, self.tremolo):
+        for shape in (self.trill, self.tremolo, self.turn, self.mordent):
             for row in self.repeated:
                 if row not in self.taken and (figure := shape(row)) and figure.step_s >= _STEP_S[0]:
                     self.taken.update(figure.rows)
@@ -84,6 +84,8 @@ class _Shapes:
         while (row := self.again.get(rows[-period], -1)) > rows[-1] and row not in self.taken:
             if self.onset[row] - self.onset[rows[-1]] > _STEP_S[1]:
                 break
+            if self.onset[row] - self.onset[rows[-1]] < AT_ONCE_S:  # a chord of both, which is another figure
+                return rows[:-1]
             rows.append(row)
         return rows
 
@@ -110,25 +112,38 @@ class _Shapes:
                         return Figure("turn" if fall > 0 else "inverted-turn", rows, [row], self.step_s(rows))
         return None
 
-    def trill(self, row: int) -> Figure | None:
+    def shake(self, row: int) -> list[int]:
+        """Return the longest alternation from here with a note a step away."""
         runs = (self.alternation([row, other]) for other in self.near(row, *_STEP_S, _WHOLE_TONE))
-        if len(rows := max(runs, key=len, default=[])) < 3:
+        return max(runs, key=len, default=[])
+
+    def trill(self, row: int) -> Figure | None:
+        """It takes in its closing turn, but not the upper note to which it may resolve."""
+        if len(rows := self.shake(row)) < _LONG_TRILL:
+            return None
+        main, step_s = min(rows[:2], key=self.pitch.__getitem__), self.step_s(rows)
+        if self.is_held(rows) and self.pitch[rows[-1]] != self.pitch[main]:
+            rows.pop()
+        closing = [
+            n
+            for n in self.near(rows[-1], -1.5 * step_s, 2.5 * step_s, 2 * _WHOLE_TONE, least=0)
+            if 0 <= self.pitch[main] - self.pitch[n] <= _WHOLE_TONE and self.held_s[n] < SETTLED * step_s
+        ]
+        return Figure("trill", sorted({*rows, *closing}), [main], step_s)
+
+    def mordent(self, row: int) -> Figure | None:
+        """Or a short trill."""
+        if not 3 <= len(rows := self.shake(row)) < _LONG_TRILL or not self.stands_alone(rows):
             return None
         lower = min(rows[:2], key=self.pitch.__getitem__)
-        ends_low = self.pitch[rows[-1]] == self.pitch[lower]
-        if len(rows) >= _LONG_TRILL:
-            resolves = self.is_held(rows) and not ends_low
-            return Figure("trill", rows[: len(rows) - resolves], [lower], self.step_s(rows))
-        if not self.stands_alone(rows):
-            return None
-        if ends_low:
+        if self.pitch[rows[-1]] == self.pitch[lower]:
             return Figure("inverted-mordent" if len(rows) == 3 else "trill", rows, [lower], self.step_s(rows))
         return Figure("mordent", rows, [row], self.step_s(rows)) if len(rows) % 2 else None
 
     def tremolo(self, row: int) -> Figure | None:
         runs = [self.alternation([row, other]) for other in self.near(row, *_STEP_S, _OCTAVE, least=_WHOLE_TONE + 1)]
-        rows = max([self.alternation([row], period=1), *runs], key=len)
-        if len(rows) < _FEWEST_TREMOLO:
+        runs = [run for run in (self.alternation([row], period=1), *runs) if len(run) >= _FEWEST_TREMOLO]
+        if not (rows := min(runs, key=self.step_s, default=[])):
             return None
         period, step_s = 1 + (self.pitch[rows[0]] != self.pitch[rows[1]]), self.step_s(rows)
         rows = rows[: len(rows) - self.is_held(rows)]  # a held note at the end is the next written one
