@@ -14,7 +14,7 @@ from amtflow.core.texts import Marker, Syllable
 from amtflow.notate.grid.noise import without_noise
 from amtflow.notate.grid.timeline import Timeline, Timing
 from amtflow.notate.summary import summary
-from tests.notate.playing import MINUET, ODE, as_written, assert_well_formed, notate, perform, written
+from tests.notate.playing import ODE, as_written, assert_well_formed, notate, perform, written
 from tests.notate.sequenced import in_tracks, on_grid
 
 GUITAR = Instrument("Guitar", staves=1, clefs=("treble_8",), strings=(40, 45, 50, 55, 59, 64))
@@ -34,7 +34,11 @@ def symbols(score):
 def test_a_fiddle_tune_with_double_stops_has_one_staff():
     lines = ["G3,D4:1 B4:1/2 D5 G5 B5 D6:1 D4,B4 A4:1/2 G4 F#4 A4 D4,A4:1 " * 4]
     assert as_written(notate(on_grid(lines))) == written(lines)
-    assert notate(on_grid(MINUET)).staff_count == 2
+
+
+def test_a_line_that_passes_from_hand_to_hand_has_two():
+    lines = ["E5:1/4 D#5 E5 D#5 E5 B4 D5 C5 A4:1/2 r:1/4 C4 E4 A4 " * 4, "r:2 A2:1/4 E3 A3 r:3/4 " * 4]
+    assert notate(on_grid(lines)).staff_count == 2
 
 
 def test_a_chord_wider_than_a_tenth_is_shared_or_rolled():

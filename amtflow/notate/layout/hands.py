@@ -11,7 +11,7 @@ from amtflow.dsp.sequences import local_mean, shifted, window_sum
 _REACH = 16  # notes searched each way for those that are held or near in pitch
 
 _COMPASS_PERCENTILES = 3, 97  # which leave out a few stray notes
-_MELODY_SHARE, _MELODY_SEMITONES = 0.25, 36  # of its notes that may sound with another, and its widest compass
+_MELODY_SHARE, _MELODY_SEMITONES = 0.2, 28  # of its notes that may sound with another, and its widest compass
 _LOWEST_TREBLE = 53  # F3, on the third ledger line
 _DOUBLE_STOP_SHARE = 0.6  # of a fiddle's notes; in a piece for two hands, more sound together
 _IN_STEP_SHARE = 0.95  # of the notes of a row of chords, that end before the next chord is half over
@@ -72,7 +72,7 @@ def judge_notes(notes: Notes, onsets: Onsets, network: DilatedNetwork) -> tuple[
 
 
 def is_melody(notes: Notes) -> bool:
-    """Whether the notes come one at a time, or nearly so and within the compass of one instrument."""
+    """Whether the notes come one at a time, or nearly so and within the compass of a wide voice."""
     share, compass = _accompanied(notes), np.ptp(np.percentile(notes.pitch, _COMPASS_PERCENTILES))
     return bool(share == 0 or (share < _MELODY_SHARE and compass <= _MELODY_SEMITONES))
 
