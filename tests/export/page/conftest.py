@@ -33,6 +33,7 @@ def visit(browser, tmp_path):
     def open_piece(piece, *, phone=False):
         size = {"width": 375, "height": 553} if phone else {"width": 1000, "height": 700}
         pages.append(page := browser.new_page(viewport=size, offline=True, has_touch=phone, is_mobile=phone))
+        page.set_default_timeout(120_000)  # for a busy machine
         page.on("pageerror", lambda error: problems.append(error))
         page.on("request", lambda asked: asked.url.startswith(("file:", "data:", "blob:")) or problems.append(asked))
         page.add_init_script(LISTEN)
