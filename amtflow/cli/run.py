@@ -36,7 +36,7 @@ from amtflow.workflow.run.launch import (
     snakemake_arguments,
 )
 from amtflow.workflow.run.plan import Plan
-from amtflow.workflow.run.planner import make_plan
+from amtflow.workflow.run.planning.planner import make_plan
 from amtflow.workflow.run.record import read_record
 from amtflow.workflow.run.request import DEFAULT_FORMATS, Request, make_request
 from amtflow.workflow.run.verdict import Verdict

@@ -12,7 +12,7 @@ from amtflow.export.note_table import write_note_table
 from amtflow.io.own_results import STAMPS
 from amtflow.workflow.report.results import gather
 from amtflow.workflow.run import job
-from amtflow.workflow.run.planner import make_plan
+from amtflow.workflow.run.planning.planner import make_plan
 from amtflow.workflow.run.request import make_request
 from tests.helpers import RATE, play, tune
 

@@ -15,7 +15,7 @@ from amtflow.workflow.run import code
 from amtflow.workflow.run.folder import write_json
 from amtflow.workflow.run.record import make_record, read_record
 from amtflow.workflow.run.request import make_request
-from tests.workflow.corpora import computed, plan_of, run, run_jobs
+from tests.workflow.corpora import computed, make_corpus, plan_of, run, run_jobs
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "plugin-network"
 RATE = 16000
@@ -112,3 +112,24 @@ def test_a_repeat_names_the_plug_in_that_it_lacks_and_needs_none_that_it_did_not
     with pytest.raises(ConfigError, match=r"needs estimate=mynet from the plug-in mynet 1\.0, which is not installed"):
         read_record(Path("mynet.json"), Path("again"), {})
     assert plan_of(read_record(Path("mcnab.json"), Path("again"), {})).configurations
+
+
+def test_each_recordings_bar_lines_lie_beside_it_and_a_change_notates_only_that_one_again(tmp_path):
+    corpus = make_corpus(tmp_path / "corpus")
+
+    def tap(name, bar_s):
+        (corpus / f"{name}.bars.txt").write_text("".join(f"{0.3 + bar * bar_s:.2f}\n" for bar in range(5)))
+
+    def notated():
+        results = run(corpus, tmp_path / "out", "notate.beats=*.bars.txt", formats=["musicxml"])
+        assert results.failures == []
+        opened = amtflow.open_run(tmp_path / "out")
+        return computed(results), [len(opened.load(name, "notate").bars) for name in "ab"]
+
+    tap("a", 0.9)
+    tap("b", 1.8)
+    _, (short_bars, long_bars) = notated()
+    assert short_bars > long_bars
+    tap("b", 0.9)
+    again, bars = notated()
+    assert (again["notate"], again["export"], "clean" in again, bars) == (1, 1, False, [short_bars] * 2)

@@ -8,7 +8,7 @@ import pytest
 from amtflow.cli.main import main
 from amtflow.core.errors import ConfigError
 from amtflow.workflow.report.conclusion import conclude
-from amtflow.workflow.run.batches import make_batches, step_job
+from amtflow.workflow.run.planning.batches import make_batches, step_job
 from amtflow.workflow.run.record import read_record
 from amtflow.workflow.run.request import make_request
 from tests.workflow.corpora import make_corpus, plan_of, record, run, run_jobs, transcriptions

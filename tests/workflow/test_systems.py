@@ -8,6 +8,7 @@ from amtflow.cli.main import main
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
 from amtflow.core.trained_on import TrainedOn
+from amtflow.io.notes import read_notes
 from amtflow.workflow import store
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.resources import ASSETS
@@ -114,3 +115,11 @@ def test_snakemakes_config_takes_lists_and_sections(tmp_path):
     listed["systems"] = {"a": None, "b": ["input.start=1"]}
     assert request_of_config(text) == request_of_config(listed)
     assert len(request_of_config(listed).points) == 4
+
+
+def test_a_system_that_is_transposed_anew_writes_its_midi_again(tmp_path):
+    corpus, found = make_corpus(tmp_path / "corpus", ["a"]), []
+    for semitones in (1, 3):
+        run(corpus, tmp_path / "out", formats=["mid"], systems={"own": [f"notate.transpose={semitones}"]})
+        found.append(read_notes(tmp_path / "out/runs/own/transcriptions/a.mid").pitch.tolist())
+    assert [pitch + 2 for pitch in found[0]] == found[1] != []

@@ -20,6 +20,7 @@ from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.run.code import code_hash, file_hash, library_versions
 from amtflow.workflow.run.folder import NOTE_STEPS
 from amtflow.workflow.run.inputs import current_sha256
+from amtflow.workflow.saving import shows_score
 from amtflow.workflow.variants import THREADS, Need, Step, choose_part
 
 PartKey = Callable[[Need], str]
@@ -86,7 +87,7 @@ def result_keys(pipeline: Pipeline, part_key: PartKey, formats: Sequence[str]) -
     """Return the keys of the written files, of the scores of the notes, and of the scores of the notation."""
     chain = stage_keys(pipeline, part_key)
     notes, score = chain["clean"], chain.get("notate", chain["clean"])
-    shown = score if any(FORMATS[name].needs_score for name in formats) else notes
+    shown = score if shows_score(pipeline, formats) else notes
     writers = [f"amtflow.export.{FORMATS[name].writer.rpartition('.')[0]}" for name in formats]
     notation = code_hash(*_NOTATION_CODE, "amtflow.export.musicxml")
     return {

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from amtflow.core.model import Model
-from amtflow.export.files import FORMATS
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run import keys
 from amtflow.workflow.run.folder import NOTE_STEPS, STEPS
 from amtflow.workflow.run.models import Models
 from amtflow.workflow.run.plan import Configuration, Item
+from amtflow.workflow.saving import shows_score
 from amtflow.workflow.variants import THREADS, Step
 
 
@@ -37,7 +37,7 @@ class Recipe:
             name: Recipe.of(replace(configuration, config=method.config), method, models, formats)
             for name, method in ({} if configuration.compared else pipeline.candidates).items()
         }
-        return Recipe(configuration, pipeline, model, any(FORMATS[name].needs_score for name in formats), methods)
+        return Recipe(configuration, pipeline, model, shows_score(pipeline, formats), methods)
 
     def with_threads(self, name: str, threads: int) -> "Recipe":
         """Return the recipe with this many threads for a step, if its variant has a use for them."""

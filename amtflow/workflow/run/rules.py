@@ -123,7 +123,7 @@ def _open_plan(config: dict[str, Any], workflow: Any) -> Plan:
         if not workflow.is_main_process:
             return Plan.load(Folder(Path(str(config.get("output") or "results")).resolve()))
         if (call := repr(config)) not in _planned:
-            from amtflow.workflow.run.planner import make_plan
+            from amtflow.workflow.run.planning.planner import make_plan
             from amtflow.workflow.run.request import request_of_config
 
             check_platform()

@@ -6,10 +6,10 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import cache
 
-from amtflow.workflow.run.batches import make_batches, step_job, training_job
 from amtflow.workflow.run.cache import cache_files
 from amtflow.workflow.run.folder import NOTE_STEPS, STEPS
 from amtflow.workflow.run.plan import Batch, Item, Job, Plan, Work
+from amtflow.workflow.run.planning.batches import make_batches, step_job, training_job
 from amtflow.workflow.run.receipts import Receipt, outdated, read_receipts, wanted_keys
 from amtflow.workflow.run.recipes import Recipe
 from amtflow.workflow.variants import THREADS
@@ -132,7 +132,9 @@ def _jobs(
         needed = {place for own in work.values() for place in own.get(step, ())}
         for branch, group in branches[step].items():
             if places := [place for place in group if place in needed]:
-                job = step_job(step, durations_s, branches=len({recipes[p].keys.get(step, p) for p in places}))
+                # method=auto takes a recording of several passages through all their steps at once, as its clean.
+                like = "estimate" if step == "clean" and any(recipes[place].methods for place in places) else step
+                job = step_job(like, durations_s, branches=len({recipes[p].keys.get(step, p) for p in places}))
                 asked = [each.settings.get(THREADS, 1) for place in places for each in recipes[place].steps(step)]
                 threads = max(1, min(max(asked, default=1), spare))
                 jobs[f"{step}.{branch}"] = replace(job, threads=threads, places=places)

@@ -14,8 +14,8 @@ from amtflow.models.loading import given_model
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run.folder import TOP_FILES, Folder
 from amtflow.workflow.run.models import learns
+from amtflow.workflow.run.planning.splits import as_test_set, in_splits
 from amtflow.workflow.run.request import Request
-from amtflow.workflow.run.splits import as_test_set, in_splits
 from amtflow.workflow.training import train_step
 
 

@@ -18,18 +18,23 @@ from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.report.settings import ReportSettings
 from amtflow.workflow.run.compared import Found, compared_points, find_compared
 from amtflow.workflow.run.folder import Folder
-from amtflow.workflow.run.graph import downstream, with_jobs
 from amtflow.workflow.run.inputs import Advance, Input, survey
 from amtflow.workflow.run.keys import join
-from amtflow.workflow.run.last_run import claim_files, clear_last_run, finished_already
-from amtflow.workflow.run.listing import check_nothing_is_overwritten, check_training, list_recordings, source_files
 from amtflow.workflow.run.models import Models, learns
-from amtflow.workflow.run.named_files import NamedFile, named_files, patterns_by_step, with_files
 from amtflow.workflow.run.plan import Configuration, Item, Plan, Sources
+from amtflow.workflow.run.planning.graph import downstream, with_jobs
+from amtflow.workflow.run.planning.last_run import claim_files, clear_last_run, finished_already
+from amtflow.workflow.run.planning.listing import (
+    check_nothing_is_overwritten,
+    check_training,
+    list_recordings,
+    source_files,
+)
+from amtflow.workflow.run.planning.named_files import NamedFile, named_files, patterns_by_step, with_files
+from amtflow.workflow.run.planning.splits import check_splits, choose_splits
 from amtflow.workflow.run.recipes import Recipe
 from amtflow.workflow.run.record import check_repeated
 from amtflow.workflow.run.request import Request
-from amtflow.workflow.run.splits import check_splits, choose_splits
 from amtflow.workflow.sweep import Point
 from amtflow.workflow.systems import naming_system
 
