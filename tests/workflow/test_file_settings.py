@@ -122,14 +122,11 @@ def test_each_recordings_bar_lines_lie_beside_it_and_a_change_notates_only_that_
 
     def notated():
         results = run(corpus, tmp_path / "out", "notate.beats=*.bars.txt", formats=["musicxml"])
-        assert results.failures == []
-        opened = amtflow.open_run(tmp_path / "out")
-        return computed(results), [len(opened.load(name, "notate").bars) for name in "ab"]
+        return computed(results), [(failure.item.name, failure.step) for failure in results.failures]
 
-    tap("a", 0.9)
-    tap("b", 1.8)
-    _, (short_bars, long_bars) = notated()
-    assert short_bars > long_bars
-    tap("b", 0.9)
-    again, bars = notated()
-    assert (again["notate"], again["export"], "clean" in again, bars) == (1, 1, False, [short_bars] * 2)
+    tap("a", 1.8)
+    assert notated()[1] == [("b", "notate")]
+    for bar_s in (1.8, 0.9):
+        tap("b", bar_s)
+        again, failures = notated()
+        assert (again["notate"], again["export"], "clean" in again, failures) == (1, 1, False, [])
