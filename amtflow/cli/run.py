@@ -91,8 +91,11 @@ def main(arguments: argparse.Namespace) -> int:
     options = read_options(words) if custom else Options()
     plan, lock = _plan(request, cores, options)
     with lock:
+        if options.inspects:
+            # Snakemake works in a hidden folder, where nobody would find its report.
+            words = ["tables", *words, *(["--report", str(options.report)] if options.report else [])]
         if options.draws or options.inspects:
-            return int(not run_snakemake(plan, ["tables", *words] if options.inspects else words, None))
+            return int(not run_snakemake(plan, words, None))
         _announce(plan)
         if plan.batches or arguments.passed_on:
             log = None if custom else plan.folder.logs / "snakemake.log"

@@ -32,11 +32,13 @@ class Options(NamedTuple):
     """What Snakemake's options mean for a plan.
 
     `forced` steps are planned though they are done. No job runs if it `draws` the graph or `inspects` the results.
+    `report` is the file that `--report` names.
     """
 
     forced: tuple[str, ...] = ()
     draws: bool = False
     inspects: bool = False
+    report: Path | None = None
 
 
 def check_platform() -> None:
@@ -106,7 +108,8 @@ def _options(arguments: argparse.Namespace) -> Options:
     draws = any(getattr(arguments, name, None) for name in _DRAWINGS)
     named = {"analyze" if rule == "transcribe" else rule for rule in arguments.forcerun or ()}
     forced = tuple(step for step in STEPS if draws or arguments.forceall or step in named)
-    return Options(forced, draws, any(getattr(arguments, name, None) for name in _INSPECTIONS))
+    inspects = any(getattr(arguments, name, None) for name in _INSPECTIONS)
+    return Options(forced, draws, inspects, Path(arguments.report).absolute() if arguments.report else None)
 
 
 def run_snakemake(plan: Plan, words: list[str], log: Path | None) -> bool:

@@ -144,7 +144,8 @@ def request_of_config(config: dict[str, Any]) -> Request:
     formats, splits, only = (items(key, lambda text: text.split(",")) for key in _LIST_KEYS)
     if unknown := [name for name in formats if name not in FORMATS]:
         raise unknown_name("an output format", unknown[0], FORMATS)
-    systems, overrides = config.get("systems"), config.get("overrides")
+    given, overrides = config.get("systems"), config.get("overrides")
+    systems = named_systems(given.items()) if isinstance(given, dict) else parse_systems(items("systems", shlex.split))
     return make_request(
         [*map(Path, items("corpus", lambda text: [text]))],
         Path(str(config.get("output", "results"))),
@@ -156,7 +157,5 @@ def request_of_config(config: dict[str, Any]) -> Request:
         splits=splits,
         only=only,
         compared=items("compare", shlex.split),
-        systems=named_systems(systems.items())
-        if isinstance(systems, dict)
-        else parse_systems(items("systems", shlex.split)),
+        systems=systems,
     )

@@ -29,12 +29,14 @@ class Rules:
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         self._workflow = workflow
         self._plan = plan = _open_plan(config, workflow)
-        self.output = os.path.normpath(str(config.get("output") or "results"))
+        typed = os.path.normpath(str(config.get("output") or "results"))
         # Snakemake would take a brace in the folder's name for a wildcard, unless it works inside.
-        self.workdir = str(plan.folder.state) if _is_in_state() or {"{", "}"} & set(self.output) else ""
-        self.output = ".." if self.workdir else self.output
+        self.workdir = str(plan.folder.state) if _is_in_state() or {"{", "}"} & set(typed) else ""
+        self.output = ".." if self.workdir else typed
         self.jobs = f"jobs/{plan.id}" if self.workdir else f"{self.output}/{STATE}/jobs/{plan.id}"
         self.plan_file = f"{self.jobs}/common.json"
+        if (plan.jobs / "concluded").exists():  # a result that it had no need to write again is older than it
+            self.plan_file = ancient(self.plan_file)
         self.batches = range(len(plan.batches))
         self.tables = [(f"{self.output}/{name}", name.rpartition("/")[0] or "Summary") for name in plan.tables]
         self.retry = "--retry" if workflow.remote_exec else ""

@@ -161,18 +161,12 @@ def _recipe(row: _Row, models: Models, formats: list[str]) -> Recipe:
     with naming_system(point.system):
         training = None if compared else models.training(pipeline)
         keys = models.result_keys(pipeline, formats, training, compared)
-    config, patterns = with_files(point.config, files), patterns_by_step(files)
     entry = Configuration(
-        point.label,
-        point.swept,
-        config,
-        training,
-        keys,
-        compared,
-        point.system,
-        row.model,
-        patterns,
-        list(point.overrides),
+        *(point.label, point.swept, with_files(point.config, files), training, keys, compared),
+        system=point.system,
+        model=row.model,
+        patterns=patterns_by_step(files),
+        overrides=list(point.overrides),
     )
     return Recipe.of(entry, pipeline, models, formats)
 
