@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from amtflow.core.audio import Audio
+from amtflow.core.beats import Beats
 from amtflow.evaluate.beat_metrics import beat_metrics, score_beats
 from amtflow.evaluate.parts import part_metrics
 from amtflow.factory.chords.charts import Chart
@@ -45,10 +46,15 @@ def tunes(data):
 def beats(data):
     rows = []
     for path in sorted((data / "band-beats").glob("*.flac")):
-        found = score_beats(pipeline("method=song").notate(notes_of(open_audio(path))))
-        figures = beat_metrics(read_beats(path.with_suffix(".beats.tsv")), found)
-        rows.append([figures["beat_f1"], figures["downbeat_f1"]])
-    print_table(["Set", "Beat F1", "Downbeat F1"], [["`band-beats`", *np.mean(rows, axis=0)]])
+        notes, truth = notes_of(open_audio(path)), read_beats(path.with_suffix(".beats.tsv"))
+        heard = notes.beats or Beats(np.zeros(0), np.zeros(0, bool))
+        found = heard, score_beats(pipeline("method=song").notate(notes))
+        rows.append([list(beat_metrics(truth, each).values()) for each in found])
+    ways = ("As heard; none where unsure", "In the score")
+    print_table(
+        ["`band-beats`", "Beat F1", "Downbeat F1"],
+        [[way, *row] for way, row in zip(ways, np.mean(rows, axis=0), strict=True)],
+    )
 
 
 def rendered(musicians, studio, songs, line_up):

@@ -14,7 +14,7 @@ from amtflow.models.song.stored import LOWEST_SUNG
 _LEAST_SHARE = 1e-3  # of a key in one step, so that no single step rules it out
 _CHANGE_COST = 5.0  # in log probability, of another key at an onset; twice as much where there is none
 _SPREAD_SEMITONES, _LEAST_DWELLING = 0.6, 0.02
-_MEANT_WEIGHT = 0.05  # low, since the network's steps within a note all say the same
+_MEANT_WEIGHT = 0.1  # low, since the network's steps within a note all say the same
 _SCALES = np.array([np.isin((np.arange(12) - tonic) % 12, (0, 2, 4, 5, 7, 9, 11)) for tonic in range(12)])
 _HABIT = 0.12  # of a pitch class's log count, beside 1 for being in the scale
 _KEY_REACH = 60  # notes to either side
