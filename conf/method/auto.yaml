@@ -1,5 +1,5 @@
 # @package _global_
-# Listens to each recording, and hands it to piano, ensemble or melody. Their steps cannot be changed from here.
+# Listens to each recording, and hands each passage to piano, ensemble, melody or song. Their steps cannot be changed.
 defaults:
   - piano
   - _self_

@@ -63,11 +63,8 @@ class VoiceLeading:
     def __init__(self, notes: Notes, lines: Sequence[Instrument], *, accompanied: bool) -> None:
         self.notes = notes
         # A last row stands for a note long before the first.
-        self._pitch, self._onset, self._offset = (
-            np.r_[notes.pitch, 0],
-            np.r_[notes.onset, -99],
-            np.r_[notes.offset, -98],
-        )
+        self._pitch = np.r_[notes.pitch, 0]
+        self._onset, self._offset = np.r_[notes.onset, -99], np.r_[notes.offset, -98]
         self._busy_start, self._busy_end = _busy_clock(notes)
         lowest, highest = np.array([(line.lowest, line.highest) for line in lines]).T
         middle = lowest + _MIDDLE * np.minimum(highest - lowest, _WIDEST)
@@ -85,11 +82,8 @@ class VoiceLeading:
         covered = (above[:, None] > 0) & (rank == 0)
         self._of_place = np.stack([((pitch - middle) / 12) ** 2, misplaced * (not accompanied), covered])
         belief = notes.confidence.clip(1e-6, 1 - 1e-6)
-        odds, length = (
-            np.log(belief / (1 - belief)).clip(-_MOST_LOG_ODDS, _MOST_LOG_ODDS),
-            np.log(notes.duration + 0.05),
-        )
-        one = np.ones(len(notes))
+        odds = np.log(belief / (1 - belief)).clip(-_MOST_LOG_ODDS, _MOST_LOG_ODDS)
+        one, length = np.ones(len(notes)), np.log(notes.duration + 0.05)
         self._of_note = np.c_[one, above + below == 0, one, odds, length, one, above == 0, with_it == 0, length]
         kinds = [played.sum(axis=1) == 2, np.arange(len(played)) == 0, self.choices.accompanying]
         self._applies = np.repeat(kinds, [2, 3, 4], axis=0).T  # (choices, the features of `_of_note`)

@@ -1,4 +1,4 @@
-"""How the partials of a short passage behave: whether they fade or waver, and whether one pitch explains them."""
+"""How the partials of a short excerpt behave: whether they fade or waver, and whether one pitch explains them."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ _MAGNITUDE = (10 ** (-np.arange(256) * DB_STEP / 20)).astype(np.float32)
 
 
 def listener_features(spectra: DualSpectrogram) -> np.ndarray:
-    """Return (frames, features). Levels are relative to the passage's loudest frame."""
+    """Return (frames, features). Levels are relative to the excerpt's loudest frame."""
     level = (spectra.peak_db - spectra.peak_db.max()).astype(np.float32)
     part = excerpt(spectra, level, 0, len(level))
     magnitude = _MAGNITUDE.take(spectra.bins)

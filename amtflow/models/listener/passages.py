@@ -13,13 +13,13 @@ LEVEL_RATE = 20  # values of the sound's power in a second
 _EXPLAINS = {
     #            nothing piano plucked parts line voice choir song  band
     None:       (1,      0.02, 0.02,   0.02, 0.02, 0.1, 0.02, 0.02, 0.02),
-    "piano":    (0.5,    1,    0.2,    0.05, 0.05, 0.02, 0.02, 0.05, 0.05),
+    "piano":    (0.5,    1,    0.2,    0.15, 0.05, 0.02, 0.02, 0.1,  0.1),
     "ensemble": (0.4,    0.15, 1,      1,    0.5,  0.1, 1,    0.1,  0.15),
-    "line":     (0.2,    0.02, 0.05,   0.05, 1,    1,   0.05, 0.25, 0.02),
+    "line":     (0.2,    0.02, 0.05,   0.17, 1,    1,   0.05, 0.25, 0.02),
     "song":     (0.4,    0.45, 0.45,   0.25, 0.15, 0.4, 0.2,  1,    1),
 }  # fmt: skip
-# A passage is named more closely where this share of the belief lies in one kind of excerpt.
-_SURELY = {"ensemble": {"plucked": 0.8, "choir": 0.7}, "line": {"voice": 0.85}, "song": {"band": 0.8}}
+# A passage is named more closely where one of its own kinds of excerpt has this share of the belief in them.
+_SURELY = {"ensemble": {"plucked": 0.7, "choir": 0.7}, "line": {"voice": 0.85}, "song": {"band": 0.8}}
 _CHANGE_COSTS = (15, 30), (11, 5)  # from the depth of a pause in dB to the cost in nats of a change of music there
 _EDGE_COST = 4  # of the music's start or end
 _PAUSE_S, _CUT_S = 0.8, 0.15  # over which the level is averaged to find a pause, and the place to cut
@@ -70,7 +70,8 @@ def _likeliest(fit: np.ndarray, change_costs: np.ndarray) -> np.ndarray:
 
 
 def _named(kind: str | None, beliefs: np.ndarray) -> str | None:
-    shares = dict(zip(KINDS, beliefs.sum(axis=0) / (beliefs[:, 1:].sum() + 1e-9), strict=True))
+    own = beliefs.sum(axis=0) * (np.array(_EXPLAINS[kind]) == 1)
+    shares = dict(zip(KINDS, own / (own.sum() + 1e-9), strict=True))
     return next((name for name, least in _SURELY.get(kind or "", {}).items() if shares[name] >= least), kind)
 
 

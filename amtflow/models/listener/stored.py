@@ -8,7 +8,7 @@ from amtflow.dsp.network import DilatedNetwork
 
 @dataclass(frozen=True, eq=False)
 class Listener(ModelPart):
-    """Tells what kind of sound a passage holds, from `listener_features`."""
+    """Tells what kind of sound an excerpt holds, from `listener_features`."""
 
     network: DilatedNetwork
     shipped = "listener.h5"

@@ -62,10 +62,9 @@ def _joined(pieces: list[tuple[Passage, Notes]]) -> Notes:
     """Put a song first among the parts, so that its tune is part 1."""
 
     def in_parts(passage: Passage, notes: Notes) -> Notes:
-        instrument = notes.instrument or _UNNAMED.get(passage.kind or "")
-        return (
-            notes if notes.tracks and not notes.instrument else Notes.of_parts([replace(notes, instrument=instrument)])
-        )
+        if notes.tracks and not notes.instrument:
+            return notes
+        return Notes.of_parts([replace(notes, instrument=notes.instrument or _UNNAMED.get(passage.kind or ""))])
 
     whole = Notes.joined([in_parts(*piece) for piece in sorted(pieces, key=lambda piece: not piece[1].tracks)])
     if whole.tracks and len(whole.tracks.instruments) == 1:

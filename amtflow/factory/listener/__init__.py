@@ -1,0 +1,1 @@
+"""Training the network with which `method=auto` tells what is playing."""
