@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from amtflow.core.model import Model
+from amtflow.core.model import Model, ModelPart
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.run import keys
 from amtflow.workflow.run.folder import NOTE_STEPS, STEPS
@@ -82,5 +82,5 @@ class Recipe:
         before = (step for step in NOTE_STEPS if STEPS.index(step) <= STEPS.index(name))
         return any(each.variant.needs for step in before for each in self.steps(step))
 
-    def _parts(self, model: Model) -> list[type]:
+    def _parts(self, model: Model) -> list[type[ModelPart]]:
         return [kind for step in self.pipeline.note_steps for kind in step.variant.parts_from(model)]
