@@ -132,7 +132,8 @@ def _slurred_steps(cues: NoteCues, onsets: list[int]) -> list[int]:
     A plateau is where the mean over a cycle of vibrato stays level, which a scoop's does not.
     """
     cycle, glide, settling = (round(seconds / cues.hop_s) for seconds in (_CYCLE_S, _GLIDE_S, _SETTLING_S))
-    reach, steps = glide + cycle + settling, []
+    reach = glide + cycle + settling
+    steps: list[int] = []
     held = (cues.held > 0.5) & (cues.voiced > _LEAST_VOICED)
     held[onsets] = False
     for start, end in runs(held):

@@ -12,6 +12,7 @@ _PLACE = np.concatenate([np.arange(count) for count in _BEATS_PER_BAR])  # in th
 _TEMPO_COST = 40.0  # in log odds, for a change of the beat's length by a factor of e
 _ROUNDING = 0.8  # steps of such a change that are free, since a steady tempo falls between whole steps
 _ODD_BAR_COST = 9.0  # for a bar that ends early, or a change of metre
+_BAR_WEIGHT = 0.5  # of the belief in each downbeat, since the bars of a song repeat their errors
 _OPENING_GAIN = 4.5  # for a bar line at the first clear beat, which is where most songs have one
 _OFF_BEAT = 0.2  # the belief in a beat at which placing one there neither gains nor loses
 _SURE_REACH = 8  # beats to either side, over which the belief in them is averaged
@@ -64,7 +65,9 @@ def _gains(cues: SongCues) -> np.ndarray:
     """Return the log odds for a beat at each step and place. A faint beat says little about its place."""
     beat = cues.beat.clip(0.01, 0.99)[:, None]
     line = (cues.downbeat[:, None] / beat).clip(0.02, 0.98)
-    gain = np.log(beat / _OFF_BEAT) + np.sqrt(beat) * np.log(np.where(_PLACE == 0, line / 0.25, (1 - line) / 0.75))
+    gain = np.log(beat / _OFF_BEAT) + _BAR_WEIGHT * np.sqrt(beat) * np.log(
+        np.where(_PLACE == 0, line / 0.25, (1 - line) / 0.75)
+    )
     opening = np.argmax(beat > 2 * _OFF_BEAT)
     gain[opening : opening + 3, _PLACE == 0] += _OPENING_GAIN
     return gain

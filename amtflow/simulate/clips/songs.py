@@ -29,14 +29,13 @@ _INSTRUMENTAL, _NEARLY_ALONE, _LIVE = 0.05, 0.07, 0.2  # of the mixes
 
 @dataclass(frozen=True, eq=False)
 class Stems(Value):
-    """Dry sound at `RATE`, each of unit power while it sounds. `tune`, `pitch` and `consonant_s` are as in `Take`."""
+    """Dry sound at `RATE`, each of unit power while it sounds. `tune` and `pitch` are as in `Take`."""
 
     voice: np.ndarray
     backing: np.ndarray
     line_up: str
     tune: Notes
     pitch: np.ndarray
-    consonant_s: np.ndarray
     beats: Beats
 
 
@@ -72,9 +71,8 @@ class Musicians:
         take = self._sung(singable(song.tune, rng, centre=centre, seconds=seconds), rng, seconds)
         backing, line_up = self.backing.play(song, rng, seconds=seconds, line_up=line_up)
         voice = take.samples / (take.samples.std() / np.sqrt(np.isfinite(take.pitch).mean() + 1e-6) + 1e-9)
-        sounds = (each.astype(np.float16) for each in (voice, backing / backing.std()))
-        consonant_s = take.consonant_s + np.zeros(len(take.notes))
-        return Stems(*sounds, line_up, take.notes, take.pitch.astype(np.float32), consonant_s, song.beats)
+        voice, backing = (each.astype(np.float16) for each in (voice, backing / backing.std()))
+        return Stems(voice, backing, line_up, take.notes, take.pitch.astype(np.float32), song.beats)
 
     def _sung(self, tune: Notes, rng: np.random.Generator, seconds: float) -> Take:
         if not len(tune):

@@ -38,7 +38,7 @@ def sing_words(
 
     time = curve_times(seconds)
     strain = np.median(tune.pitch) - _SINGS_HIGHER - np.array([speech.pitch for speech in speakers])
-    chosen = np.argmin(np.abs(strain) + rng.normal(0, 5, len(strain)))
+    chosen = int(np.argmin(np.abs(strain) + rng.normal(0, 5, len(strain))))
     speech = speakers[chosen]
     words = _vocalise(rng, time, tune, speech) if plain else _words(rng, time, tune, speech)
     frame = words.frame.astype(int)

@@ -1,6 +1,6 @@
 """The accompanist: chords and beats in, notes out, in one of the usual patterns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -21,6 +21,17 @@ COLOURS = {
     "minor-seventh": (2, 5),
     "major-seventh": (2, 9),
     **dict.fromkeys(["major", "minor", "major-sixth", "minor-sixth"], (2,)),
+}
+# The ways in which a pattern may be struck, as the chances on a beat and between beats. The others keep to the beats.
+_STROKES: dict[str, list[tuple[float, float]]] = {
+    "held": [(0, 0)],
+    "close": [(0, 0)],
+    "repeated": [(1, 0), (1, 0), (1, 1)],
+    "broken": [(1, 0), (1, 1), (1, 1)],
+    "comping": [(0.3, 0.3)],
+    "strummed": [(1, 0), (0.85, 0.5), (0.85, 0.5), (1, 1)],
+    "power": [(1, 1), (1, 1), (0.6, 0.4), (0, 0)],
+    "bass": [(1, 1), (0.5, 0.3), (0.5, 0.3), (1, 0), (0.3, 0.1)],
 }
 _BASS, _MIDDLE = (33, 43), (46, 58)  # the ranges of the lowest pitch that a bass note, and a chord, may have
 _LOW_E = 40  # of a guitar
@@ -62,7 +73,7 @@ def accompany(
             zip(starts, [*starts[1:], chord["end"]], [0, *place[later]], strict=True)
         ):
             strong, passing = at in (0, middle_of_bar), tones[figure[number % 4] % len(tones)]
-            pitches = {
+            choices: dict[str, Iterable[int]] = {
                 "held": [bass, *upper],
                 "close": np.unique([bass + 12, *(bass + 12 + (tones - bass) % 12)]),
                 "repeated": [bass] * strong + [*upper],
@@ -73,7 +84,8 @@ def accompany(
                 "strummed": strings if at % division == 0 else strings[-4:],
                 "power": [low, low + (7 if chord["bass"] == chord["root"] else 12), low + 12][: 2 + strong],
                 "bass": [bass - 12 * (bass > 39) + (passing - bass) % 12 * (figure[0] == 0 and not strong)],
-            }[pattern]
+            }
+            pitches = choices[pattern]
             if len(starts) == 1 and pattern in ("oom-pah", "broken"):  # too short for the figure
                 pitches = [bass, *upper]
             velocity = 68 + 7 * (at % division == 0) + 5 * strong + 4 * (at == 0)
@@ -119,17 +131,7 @@ def _strokes(pattern: str, pulses: int, division: int, rng: np.random.Generator)
     """Return which pulses of a bar are struck, besides those where the chord changes."""
     place = np.arange(pulses)
     on_beat = place % division == 0
-    chances: Sequence[tuple[float, float]] = {  # on a beat, and between beats
-        "held": [(0, 0)],
-        "close": [(0, 0)],
-        "repeated": [(1, 0), (1, 0), (1, 1)],
-        "broken": [(1, 0), (1, 1), (1, 1)],
-        "comping": [(0.3, 0.3)],
-        "strummed": [(1, 0), (0.85, 0.5), (0.85, 0.5), (1, 1)],
-        "power": [(1, 1), (1, 1), (0.6, 0.4), (0, 0)],
-        "bass": [(1, 1), (0.5, 0.3), (0.5, 0.3), (1, 0), (0.3, 0.1)],
-    }.get(pattern, [(1, 0)])
-    return (place == 0) | (rng.random(pulses) < np.where(on_beat, *pick(chances, rng)))
+    return (place == 0) | (rng.random(pulses) < np.where(on_beat, *pick(_STROKES.get(pattern, [(1, 0)]), rng)))
 
 
 def _tones(kind: str, rng: np.random.Generator, colour: float) -> np.ndarray:

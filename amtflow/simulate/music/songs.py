@@ -65,13 +65,14 @@ def made_up_song(rng: np.random.Generator, seconds: float) -> Song:
     number = np.arange(count * (int(1.3 * seconds / beat_s / count) + 3) + 1)
     lengths = beat_s * np.exp(rng.choice([0, 0, 0.004, 0.012]) * np.cumsum(rng.normal(size=len(number))).clip(-15, 15))
     times = np.cumsum(lengths) - lengths[0] + rng.uniform(0.05, 0.9)
-    tonic, weights = rng.integers(12), np.array(list(_HARMONIES.values()))
+    tonic, weights = int(rng.integers(12)), np.array(list(_HARMONIES.values()))
     loop = [
         list(_HARMONIES)[index] for index in rng.choice(len(weights), pick((4, 8, 8), rng), p=weights / weights.sum())
     ]
     spans = rng.choice([0.5, 1, 2], len(loop), p=pick([(0, 1, 0), (0.3, 0.6, 0.1), (0, 0.5, 0.5), (0.8, 0.2, 0)], rng))
     early = (rng.random(len(loop)) < rng.choice([0, 0, 0.3])) / division  # a chord may come a pulse ahead of its bar
-    chords, at = [], 0.0
+    chords: list[tuple[float, ...]] = []
+    at = 0.0
     while at < number[-1]:
         index = len(chords) % len(loop)
         (degree, kind), span = loop[index], count * spans[index]
@@ -99,7 +100,7 @@ def _tune(rng: np.random.Generator, beats: Beats, division: int, chords: np.ndar
     rows, at, degree, detached = [], int(rng.integers(2 * pulses)), 14, rng.choice([0, 0.1, 0.5])
     while at < len(times) - 6 * pulses:
         for left in range(rng.integers(3, 15), -1, -1):
-            length = rng.choice(lengths) if left else rng.integers(1, 3 * pulses + 1)
+            length = int(rng.choice(lengths) if left else rng.integers(1, 3 * pulses + 1))
             if at + length >= len(times):
                 break
             degree = int(np.clip(degree + rng.choice(_STEPS, p=weights / weights.sum()), 9, 20))
@@ -110,7 +111,7 @@ def _tune(rng: np.random.Generator, beats: Beats, division: int, chords: np.ndar
             end = times[at + length] - (rng.random() < detached) * 0.35 * (times[at + length] - times[at])
             rows.append((times[at], end, pitch))
             at += length
-        at += rng.integers(1, 3 * pulses + 1) + 8 * pulses * (rng.random() < 0.08)
+        at += int(rng.integers(1, 3 * pulses + 1)) + 8 * pulses * (rng.random() < 0.08)
     return Notes.of(*np.reshape(rows, (-1, 3)).T)
 
 

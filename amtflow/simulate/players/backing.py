@@ -155,7 +155,7 @@ def _answering(song: Song, rng: np.random.Generator) -> Notes:
     if len(fills):
         fills = fills.changed(pitch=fills.pitch + 12 * round((rng.uniform(56, 78) - np.median(fills.pitch)) / 12))
     sung = ((fills.onset[:, None] < tune.offset) & (fills.offset[:, None] > tune.onset)).any(axis=1)
-    return fills[~sung | (rng.random() < 0.4)]
+    return fills if rng.random() < 0.4 else fills[np.flatnonzero(~sung)]
 
 
 def _read_groove(path: Path) -> Groove:
