@@ -1,9 +1,10 @@
 """Beats and bar lines that come from outside the notes: tapped, annotated, or heard in the sound."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from amtflow.core.score import Metre
 from amtflow.core.value import Value
 
 
@@ -16,6 +17,7 @@ class Beats(Value):
 
     seconds: np.ndarray
     downbeat: np.ndarray
+    metre: Metre | None = None  # if their source states one for nearly all of them
 
     def moved(self, seconds: float) -> "Beats":
-        return Beats(self.seconds + seconds, self.downbeat)
+        return replace(self, seconds=self.seconds + seconds)

@@ -33,3 +33,8 @@ def sticky_path(scores: np.ndarray, switch_cost: float | np.ndarray) -> np.ndarr
     for back in came_from[:0:-1]:
         path.append(back[path[-1]])
     return np.array(path[::-1])
+
+
+def running_median(values: np.ndarray, reach: int) -> np.ndarray:
+    """Return the median of each value and `reach` neighbours on each side, repeating the first and last values."""
+    return np.median(np.lib.stride_tricks.sliding_window_view(np.pad(values, reach, "edge"), 2 * reach + 1), axis=1)

@@ -3,19 +3,22 @@
 from typing import Annotated, Literal
 
 from amtflow.core.errors import ConfigError
+from amtflow.core.model import Model
 from amtflow.core.notes import Notes
 from amtflow.core.score import Score
 from amtflow.core.settings import File, MidiPitch, Positive, Range
 from amtflow.io.tables.beats import read_beats
 from amtflow.models.chords.stored import ChordNetwork
-from amtflow.notate.fitted import Fitted
+from amtflow.models.notation.stored import NotationNetworks
+from amtflow.models.rhythm.stored import RhythmModel
 from amtflow.notate.hints import TEMPO_RANGE, Hints, KeyName, MetreName, parse_key, parse_metre
 from amtflow.notate.stages import make_score
 
 
 def bar_tracking(
     notes: Notes,
-    fitted: Fitted,
+    rhythm: RhythmModel,
+    networks: NotationNetworks,
     harmony: ChordNetwork,
     *,
     tempo: Annotated[float, Range(*TEMPO_RANGE)] | None,
@@ -56,7 +59,7 @@ def bar_tracking(
         simple=simple,
         lead_sheet=lead_sheet,
     )
-    return make_score(notes, fitted, hints, harmony)
+    return make_score(notes, hints, Model().updated(rhythm, networks, harmony))
 
 
 def check(*, metre: str | None, pickup: float | None, **_: object) -> None:

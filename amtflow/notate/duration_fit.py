@@ -9,13 +9,14 @@ from typing import Annotated
 import numpy as np
 
 from amtflow.core.grid import Grid
+from amtflow.core.model import Model
 from amtflow.core.notes import Notes
 from amtflow.core.onsets import Onsets
 from amtflow.core.score import Metre, Score
 from amtflow.core.settings import Count, NonNegative, Range
 from amtflow.core.ticks import QUARTER
 from amtflow.dsp.lloyd_max import lloyd_max
-from amtflow.notate.fitted import Fitted
+from amtflow.models.notation.stored import NotationNetworks
 from amtflow.notate.grid.timeline import extended
 from amtflow.notate.hints import TEMPO_RANGE, Hints, KeyName, MetreName, parse_key, parse_metre
 from amtflow.notate.stages import make_score
@@ -31,7 +32,7 @@ _EVERY_PLACE = Metre(1, QUARTER * 2)  # a grid in this metre counts every tick t
 
 def duration_fit(
     notes: Notes,
-    fitted: Fitted,
+    networks: NotationNetworks,
     *,
     tempo: Annotated[float, Range(*TEMPO_RANGE)] | None,
     metre: MetreName,
@@ -45,7 +46,7 @@ def duration_fit(
         metre=parse_metre(metre), pickup=0, key=signature, dynamics=False, pedal=False, swing=False, ornaments=False
     )
     if not len(notes):
-        return make_score(notes, fitted, replace(hints, tempo=tempo))
+        return make_score(notes, replace(hints, tempo=tempo))
     tick_s = (60 / tempo if tempo else fit_beat(notes.duration, clusters)) / QUARTER
     onsets = Onsets.of(notes)
     steps = _steps(np.diff(onsets.seconds) / tick_s)
@@ -57,7 +58,7 @@ def duration_fit(
     ends = np.array([0, (start + length).max()])
     strict = Notes.of(start * tick_s, (start + length) * tick_s, notes.pitch)
     grid = Grid(ends / QUARTER, ends * tick_s, ((0.0, _EVERY_PLACE),))
-    score = make_score(replace(strict, grid=grid), fitted, hints)
+    score = make_score(replace(strict, grid=grid), hints, Model().updated(networks))
     played_s = extended(QUARTER * np.array(score.positions, float), places, onsets.seconds, (tick_s, tick_s))
     return replace(score, seconds=tuple(played_s.tolist()))
 

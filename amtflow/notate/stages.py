@@ -5,15 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from amtflow.core.errors import InputError
+from amtflow.core.model import Model
 from amtflow.core.notes import Notes
 from amtflow.core.onsets import Onsets
 from amtflow.core.score import ChordSymbol, Score
 from amtflow.dsp.intonation import Intonation, is_loose_line
 from amtflow.models.chords.stored import ChordNetwork
-from amtflow.models.loading import shipped_part
+from amtflow.models.loading import part_of
+from amtflow.models.notation.stored import NotationNetworks
+from amtflow.models.rhythm.stored import RhythmModel
 from amtflow.notate.beats.played_timing import played_timing
 from amtflow.notate.beats.swing import straightened
-from amtflow.notate.fitted import Fitted
 from amtflow.notate.grid.noise import is_transcription, without_noise
 from amtflow.notate.grid.stated_timing import stated_timing
 from amtflow.notate.grid.timeline import Timing
@@ -31,16 +33,21 @@ from amtflow.notate.writing.assembly import Harmony, assemble, silence
 _SINGER = Intonation(drift_cents=7, scatter_cents=18, key_weight=1, scoop_s=0.16)
 
 
-def make_score(notes: Notes, fitted: Fitted, hints: Hints, harmony: ChordNetwork | None = None) -> Score:
-    """Beats, keys, spelling and chords are found from all the notes together, and each part is laid out alone."""
+def make_score(notes: Notes, hints: Hints, model: Model | None = None) -> Score:
+    """Beats, keys, spelling and chords are found from all the notes together, and each part is laid out alone.
+
+    The networks that `model` lacks are the shipped ones.
+    """
+    model = model or Model()
     notes, shown = everyone(_as_meant(notes), lead_sheet=hints.lead_sheet)
     if not len(notes):
         return silence(notes.instrument, hints)
     folded = fold_ornaments(notes) if hints.ornaments else Folded.plain(notes)
-    folded, timing = _timed(folded, fitted, hints)
+    folded, timing = _timed(folded, part_of(model, RhythmModel), hints)
     as_played, notes = folded.written, _transposed(folded.written, hints.transpose)
     parts = replace(folded, written=notes).parts()
-    layouts = [lay_out(own, timing[rows], fitted, _for_part(own.written, len(parts), hints)) for rows, own in parts]
+    networks = part_of(model, NotationNetworks)
+    layouts = [lay_out(own, timing[rows], networks, _for_part(own.written, len(parts), hints)) for rows, own in parts]
     start, length = np.zeros((2, len(notes)), int)
     for (rows, _), layout in zip(parts, layouts, strict=True):
         start[rows], length[rows] = layout.start, layout.length
@@ -50,7 +57,7 @@ def make_score(notes: Notes, fitted: Fitted, hints: Hints, harmony: ChordNetwork
     fifths = from_one_root(spell(notes, start, timing.timeline, keys, length == 0), notes.pitch, start, start + length)
     chords: list[tuple[int, ChordSymbol]] = []
     if hints.chords:
-        found = find_chords(notes, start, timing.timeline, keys, (harmony or shipped_part(ChordNetwork)).network)
+        found = find_chords(notes, start, timing.timeline, keys, part_of(model, ChordNetwork).network)
         fifths, chords = with_symbols(fifths, notes.pitch, start, found)
 
     written = [
@@ -74,11 +81,11 @@ def _as_meant(notes: Notes) -> Notes:
     return _SINGER.as_meant(notes) if is_loose_line(notes) and not is_transcription(notes) else notes
 
 
-def _timed(folded: Folded, fitted: Fitted, hints: Hints) -> tuple[Folded, Timing]:
+def _timed(folded: Folded, rhythm: RhythmModel, hints: Hints) -> tuple[Folded, Timing]:
     """Find the bars from the main notes. A grace note shares the place of its own."""
     main = folded.notes
     onsets = Onsets.of(main)
-    timing = stated_timing(main, onsets, hints) or played_timing(main, onsets, fitted, hints)
+    timing = stated_timing(main, onsets, hints) or played_timing(main, onsets, rhythm, hints)
     of_main = np.searchsorted(folded.main, folded.leads_to)
     notes, timing = straightened(folded.written, timing[of_main], hints.swing)
     folded = replace(folded, written=notes)

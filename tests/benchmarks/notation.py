@@ -1,123 +1,146 @@
-"""Accuracy of the notate step on pieces that it never saw, from MIDI and from sound, and its cost."""
+"""Accuracy of the notate step on pieces that it never saw, from MIDI and from real recordings, and its cost."""
 
-import importlib.util
 import logging
 import sys
 import tempfile
 import time
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
 import amtflow
+from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
+from amtflow.core.overview import UNSURE_BELOW
+from amtflow.core.printed import printed_notes
 from amtflow.core.score import Metre
+from amtflow.evaluate.notation_metrics import FIGURES, notation_metrics
 from amtflow.export.musicxml import musicxml_text
-from amtflow.factory.notation.printed import read_printed
-from amtflow.factory.recipe import SOUNDFONTS, read_recipe
+from amtflow.factory.recipe import SOUNDFONTS, build, read_recipe
+from amtflow.io.audio.opening import AUDIO_SUFFIXES
 from amtflow.io.audio.soundfont import render_midi
 from amtflow.io.midi.grid import read_midi_with_grid
 from amtflow.io.midi.reading import load_midi, read_midi
-from amtflow.io.store import values
-from amtflow.notate.fitted import load_fitted
+from amtflow.io.scores.musicxml import read_printed
+from amtflow.io.scores.written_table import read_written_table
+from amtflow.io.tables.beats import read_beats
+from amtflow.models.loading import read_model
 from amtflow.notate.hints import Hints
 from amtflow.notate.stages import make_score
-from amtflow.simulate.site import Site
+from amtflow.simulate.music.library import fold_of
 from tests.benchmarks.common import data_parser, print_table, process_cost
 from tests.helpers import pipeline
 
-FOLDS = 3
-UNSEEN = "notation-pop", "notation-tunes"
-ACCURACY = "unseen", "folds", "sound"
-RATE = 22050
+UNSEEN = "notation-learners", "notation-pop", "notation-tunes"
+RECORDED = "ensemble", "solo", "singing", "piano-close", "piano-room", "violin"
+ACCURACY = "recorded", "unseen", "folds"
+FOLDS = read_recipe("rhythm")["hold_out"]
+OPENING_S, RATE = 60, 22050
+
+printed = cache(read_printed)
 
 
-class Judge:
-    """Scores the estimates of a set's pieces by `score_notation.py`."""
+class Tally:
+    """Prints each set's mean figures, and at last how well the warning told the wrong scores from the right ones."""
 
-    def __init__(self, data, scratch):
-        spec = importlib.util.spec_from_file_location("judge", data.parent / "tools" / "score_notation.py")
-        self.tool, self.data, self.scratch = importlib.util.module_from_spec(spec), data, scratch
-        spec.loader.exec_module(self.tool)
-        self.header = ["", *self.tool.FIGURES, "offered"]
+    def __init__(self):
+        self.rows, self.unaided = [], []
 
-    def row(self, label, folder, estimate, every=1):
-        """`estimate(index, midi, reference)` gives a score. `offered` is the share that name a close second reading."""
-        rows = []
-        for index, midi in list(enumerate(sorted((self.data / folder).glob("*.mid"))))[::every]:
-            reference = next(path for suffix in (".mxl", ".csv") if (path := midi.with_suffix(suffix)).exists())
-            score, written = estimate(index, midi, reference), self.scratch / "estimate.musicxml"
-            written.write_text(musicxml_text(score, midi.stem), encoding="utf-8")
-            rows.append(self.tool.score_piece(reference, written) | {"offered": bool(score.alternatives)})
-        unknown = ("duration", "spelling", "staff") if reference.suffix == ".csv" else ()
-        return [label, *("" if k in unknown else float(np.mean([row[k] for row in rows])) for k in self.header[1:])]
+    def add(self, label, scored, *, unaided=True):
+        """`scored` yields the file of each reference, and the score that was made."""
+        figures = []
+        for path, score in scored:
+            reference = printed(path).notes if path.suffix == ".mxl" else read_written_table(path)
+            figures.append(notation_metrics(reference, printed_notes(score)))
+            self.unaided += [(figures[-1]["counted"], min(score.confidences, default=1) < UNSURE_BELOW)] * unaided
+        means = (float(np.mean([row[name] for row in figures])) if name in figures[0] else "" for name in FIGURES)
+        self.rows.append([label, len(figures), *means])
 
-    def hints(self, notes, reference, given):
-        """Return the default hints, with those that are `given` taken from the reference."""
-        hints = {"pause_s": pipeline().notate.settings["pause_s"]}
-        if given:
-            hints["metre"] = metre = read_printed(reference).bars[0].metre if reference.suffix == ".mxl" else Metre()
-        if given == "all three":
-            written = self.tool.read_score(reference)
-            quarters = written[min(len(notes), len(written)) - 1].onset - written[0].onset
-            hints["tempo"] = round(60 * float(quarters / metre.beat) / np.ptp(notes.onset))
-            hints["pickup"] = float(-written[0].in_bar % metre.length)
-        return Hints(**hints)
-
-    def from_midi(self, label, folder, models, given=None):
-        def estimate(index, midi, reference):
-            notes = read_midi_with_grid(midi)
-            return make_score(notes, models[index % len(models)], self.hints(notes, reference, given))
-
-        return self.row(label, folder, estimate)
+    def print(self):
+        print_table(["Set", "Pieces", *FIGURES], self.rows)
+        counted, warned = np.array(self.unaided).T
+        groups = {"under 0.7": counted < 0.7, "over 0.9": counted > 0.9}
+        print_table(["counted", "Pieces", "Warned"], [[k, v.sum(), warned[v].mean()] for k, v in groups.items()])
 
 
-def unseen(judge):
-    labels = {"no hints": None, "the metre given": "metre", "metre, tempo and pickup given": "all three"}
-    rows = [
-        judge.from_midi(f"{s}, {label}", s, [load_fitted()], given) for s in UNSEEN for label, given in labels.items()
-    ]
-    print_table(judge.header, rows)
+def default_hints():
+    return Hints(pause_s=pipeline().notate.settings["pause_s"])
 
 
-def fold_models(data, folder):
-    """Model k has heard no performance whose index leaves k when divided by FOLDS, and the last none at all."""
-    paths = [folder / f"{fold}.h5" for fold in (*range(FOLDS), "none")]
-    if not all(path.exists() for path in paths):
-        from amtflow.factory.notation.building import prepare, teach
+def true_hints(notes, reference):
+    """Return the metre, the tempo and the pickup, as the reference has them."""
+    is_score = reference.suffix == ".mxl"
+    written = printed(reference).notes if is_score else read_written_table(reference)
+    metre = printed(reference).bars[0].metre if is_score else Metre()
+    quarters = written["start"][min(len(notes), len(written)) - 1] - written["start"][0]
+    tempo = round(60 * quarters / float(metre.beat) / np.ptp(notes.onset))
+    return Hints(metre=metre, tempo=tempo, pickup=float(-written["in_bar"][0] % metre.length))
 
+
+def performances(folder):
+    for midi in sorted(folder.glob("*.mid")):
+        yield midi, next(path for suffix in (".mxl", ".csv") if (path := midi.with_suffix(suffix)).exists())
+
+
+def recorded(tally, data):
+    """Real recordings, as `amtflow transcribe` treats them when nothing is named."""
+    for name in RECORDED:
+        sounds = {path.stem: path for path in (data / name).iterdir() if path.suffix in AUDIO_SUFFIXES}
+        tables = sorted((data / "written" / name).glob("*.csv"))
+        tally.add(name, ((each, amtflow.transcribe(sounds[each.stem], method="auto").notate()) for each in tables))
+
+
+def unseen(tally, data):
+    for name in UNSEEN:
+        pieces = [(read_midi_with_grid(midi), reference) for midi, reference in performances(data / name)]
+        tally.add(name, ((reference, make_score(notes, default_hints())) for notes, reference in pieces))
+        if name != "notation-learners":  # whose takes leave out bars, so that the reference gives no tempo
+            hinted = ((reference, make_score(notes, true_hints(notes, reference))) for notes, reference in pieces)
+            tally.add(f"{name}, with metre, tempo and pickup", hinted, unaided=False)
+
+
+def held_out(tally, data, folder):
+    """The first minute of every concert performance, by a model that never saw its piece."""
+    models = {0: None}
+    if folder:
         logging.basicConfig(level=logging.INFO)
-        folder.mkdir(parents=True, exist_ok=True)
-        recipe, site = read_recipe("notation"), Site(data, SOUNDFONTS, folder, folder, seed=0)
-        course = prepare(site, recipe["sheets"], recipe["hold_out"], recipe["performances"])
-        for fold, path in enumerate(paths):
-            heard = [name for index, name in enumerate(course.performances) if index % FOLDS != fold < FOLDS]
-            values.save(teach(course, heard, recipe["networks"], folder, site.seed, fold=path.stem), path)
-    return [load_fitted(path) for path in paths]
+        for fold in range(FOLDS):
+            if not (path := folder / f"rhythm-{fold}.h5").exists():
+                recipe = read_recipe("rhythm", [f"fold={fold}"])
+                build(recipe, path, data=data, soundfonts=SOUNDFONTS, work=folder, seed=0)
+            models[fold] = read_model(path)
+    played = data / "materials/played/concert"
+    scores = {path.stem: path for place in (data / "notation", played) for path in place.glob("*.mxl")}
+    takes = []
+    for midi in sorted([*(data / "performances").glob("*.mid"), *played.glob("*.mid")]):
+        if (fold := fold_of(title := midi.name.partition(".")[0], FOLDS)) in models:
+            notes = read_midi(midi)
+            opening = notes[notes.onset < notes.onset[0] + OPENING_S]
+            takes.append((scores[title], opening, read_beats(midi.with_suffix(".beats.tsv")), models[fold]))
+    given = {
+        "concert": lambda beats: None,
+        "concert, with its bar lines": lambda beats: Beats(
+            beats.seconds[beats.downbeat], beats.downbeat[beats.downbeat]
+        ),
+        "concert, with its beat table": lambda beats: beats,
+    }
+    for label, taps in given.items():
+        scored = (
+            (reference, make_score(notes, replace(default_hints(), beats=taps(beats)), model))
+            for reference, notes, beats, model in takes
+        )
+        tally.add(label, scored, unaided=label == "concert")
 
 
-def cross_validated(judge, models):
-    rows = [
-        judge.from_midi("notation, no hints", "notation", models[:FOLDS]),
-        judge.from_midi("notation, the metre given", "notation", models[:FOLDS], "metre"),
-        judge.from_midi("notation, metre, tempo and pickup given", "notation", models[:FOLDS], "all three"),
-        judge.from_midi("notation, no hints, fitted without ASAP", "notation", models[FOLDS:]),
-    ]
-    print_table(judge.header, rows)
-
-
-def from_sound(judge, soundfont, every):
-    """Render each piece, and transcribe and notate it as a user would. Its MIDI file shows what hearing costs."""
-
-    def heard(_, midi, __):
-        return amtflow.transcribe(render_midi(load_midi(midi), soundfont, sample_rate=RATE), RATE).notate()
-
-    def read(_, midi, __):
-        return pipeline().notate(read_midi_with_grid(midi))
-
-    ways = {"from sound": heard, "from MIDI": read}
-    print_table(judge.header, [judge.row(f"{s}, {way}", s, ways[way], every) for s in UNSEEN for way in ways])
+def rendered(tally, data, soundfont, every):
+    """Render each piece, and transcribe and notate it as a user would."""
+    for name in UNSEEN:
+        pieces = list(performances(data / name))[::every]
+        sounds = ((reference, render_midi(load_midi(midi), soundfont, sample_rate=RATE)) for midi, reference in pieces)
+        tally.add(f"{name}, rendered", ((each, amtflow.transcribe(sound, RATE).notate()) for each, sound in sounds))
 
 
 def cost(data, scratch):
@@ -138,7 +161,7 @@ def cost(data, scratch):
         shift = np.repeat(np.arange(copies) * notes.end_s, len(notes))
         onset, offset, pitch, velocity = (np.tile(column, copies) for column in list(notes.columns().values())[:4])
         longer, began = Notes.of(onset + shift, offset + shift, pitch, velocity=velocity), time.process_time()
-        musicxml_text(make_score(longer, load_fitted(), Hints()), "")
+        musicxml_text(make_score(longer, Hints()), "")
         seconds = time.process_time() - began
         rows.append([longer.end_s / 60, len(longer), seconds, 1000 * seconds / len(longer)])
     print_table(["minutes", "notes", "CPU s", "CPU ms a note"], rows)
@@ -146,21 +169,26 @@ def cost(data, scratch):
 
 def main():
     parser = data_parser(__doc__)
-    parser.add_argument("--folds", type=Path, help="keep the folds' models here, and reuse them")
-    parser.add_argument("--only", choices=["accuracy", *ACCURACY, "cost"], help="accuracy is the next three")
+    parser.add_argument(
+        "--folds", type=Path, help="train a model for every fold here, which takes hours, or reuse them"
+    )
+    parser.add_argument("--only", choices=["accuracy", *ACCURACY, "sound", "cost"], help="accuracy is the next three")
     parser.add_argument("--soundfont", type=Path, default=SOUNDFONTS / "FluidR3_GM.sf2")
-    parser.add_argument("--every", type=int, default=1, metavar="N", help="render only every Nth piece")
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as name:
-        judge = Judge(data := arguments.data, scratch := Path(name))
-        tables = {
-            "unseen": lambda: unseen(judge),
-            "folds": lambda: cross_validated(judge, fold_models(data, arguments.folds or scratch)),
-            "sound": lambda: from_sound(judge, arguments.soundfont, arguments.every),
-            "cost": lambda: cost(data, scratch),
-        }
-        for table in {None: tables, "accuracy": ACCURACY}.get(arguments.only, [arguments.only]):
-            tables[table]()
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="for `sound`, render only every Nth piece")
+    arguments, tally = parser.parse_args(), Tally()
+    parts = {
+        "recorded": lambda: recorded(tally, arguments.data),
+        "unseen": lambda: unseen(tally, arguments.data),
+        "folds": lambda: held_out(tally, arguments.data, arguments.folds),
+        "sound": lambda: rendered(tally, arguments.data, arguments.soundfont, arguments.every),
+    }
+    if arguments.only != "cost":
+        for part in [arguments.only] if arguments.only in parts else ACCURACY:
+            parts[part]()
+        tally.print()
+    if arguments.only in (None, "cost"):
+        with tempfile.TemporaryDirectory() as scratch:
+            cost(arguments.data, Path(scratch))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Bars of hymns and folk songs, from music21's corpus. They are played slowly and evenly, as learners play."""
 
-import tempfile
 from fractions import Fraction
 from pathlib import Path
 
@@ -8,19 +7,23 @@ import music21
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.export.musicxml import musicxml_text
-from amtflow.notate.fitted import load_fitted
+from amtflow.core.printed import note_array, printed_notes
+from amtflow.evaluate.notation_metrics import notation_metrics
+from amtflow.models.loading import given_model
 from amtflow.notate.hints import Hints
 from amtflow.notate.stages import make_score
+from amtflow.simulate.music.library import fold_of
 from tests.benchmarks.common import data_parser, print_table
-from tests.benchmarks.notation import Judge
+from tests.benchmarks.notation import FOLDS
 
 METRES = {"4/4", "3/4", "2/4", "6/8", "3/8", "2/2"}
-FIGURES = ["rhythm", "downbeat", "placed"]
+FIGURES = ["rhythm", "downbeat", "placed", "counted"]
 
 
 def chorales():
-    return (music21.corpus.parse(path) for path in sorted(music21.corpus.getComposer("bach"))[::6])
+    """Those that are held out of training."""
+    paths = sorted(music21.corpus.getComposer("bach"))
+    return (music21.corpus.parse(path) for path in paths if fold_of(path.stem, FOLDS) == 0)
 
 
 def folk_songs():
@@ -60,30 +63,25 @@ def played(rows, bar, usual_s, rng):
     return notes[notes.onset < 60]
 
 
-def scored(judge, pieces, usual_s, fitted):
-    reference, estimate, figures = judge.scratch / "reference.csv", judge.scratch / "estimate.musicxml", []
+def scored(pieces, usual_s, model):
+    figures = []
     for index, (rows, bar) in enumerate(pieces):
         rng = np.random.default_rng(index)
-        score = make_score(played(rows, bar, rng.uniform(*usual_s), rng), fitted, Hints())
-        lines = (f"{quarter},{quarter % bar},{pitch},0" for quarter, pitch, _ in rows)
-        reference.write_text("\n".join(["quarter,in_bar,pitch,fifths", *lines]))
-        estimate.write_text(musicxml_text(score, ""), encoding="utf-8")
-        figures.append(list(map(judge.tool.score_piece(reference, estimate).get, FIGURES)))
+        score = make_score(played(rows, bar, rng.uniform(*usual_s), rng), Hints(), model)
+        reference = note_array(
+            [(quarter, np.nan, pitch, "", 0, -1, quarter % bar, bar, 0) for quarter, pitch, _ in rows]
+        )
+        figures.append(list(map(notation_metrics(reference, printed_notes(score), whole=False).get, FIGURES)))
     return [len(figures), *np.mean(figures, axis=0).tolist()]
 
 
 def main():
     parser = data_parser(__doc__)
-    parser.add_argument(
-        "--fitted", type=Path, nargs="*", default=[None], help="parameters in place of the shipped ones"
-    )
+    parser.add_argument("--fitted", type=Path, nargs="*", default=[None], help="models in place of the shipped one")
     arguments, rows = parser.parse_args(), []
-    with tempfile.TemporaryDirectory() as scratch:
-        judge = Judge(arguments.data, Path(scratch))
-        for name, scores, usual_s in (("chorales", chorales(), (0.55, 1.1)), ("folk songs", folk_songs(), (0.25, 0.8))):
-            pieces = list(filter(None, map(written, scores)))
-            for path in arguments.fitted:
-                rows.append([name, *scored(judge, pieces, usual_s, load_fitted(path) if path else load_fitted())])
+    for name, scores, usual_s in (("chorales", chorales(), (0.55, 1.1)), ("folk songs", folk_songs(), (0.25, 0.8))):
+        pieces = list(filter(None, map(written, scores)))
+        rows += [[name, *scored(pieces, usual_s, given_model(path))] for path in arguments.fitted]
     print_table(["Set", "Pieces", *FIGURES], rows)
 
 

@@ -13,7 +13,6 @@ from amtflow.core.instrument import Instrument
 from amtflow.core.notes import Notes
 from amtflow.core.score import Key, Metre
 from amtflow.export.musicxml import musicxml_text
-from amtflow.notate.fitted import load_fitted
 from amtflow.notate.hints import Hints
 from amtflow.notate.stages import make_score
 from tests.export.test_sheet_music import musicxml_schema
@@ -65,7 +64,7 @@ def assert_valid_musicxml(score):
 @given(st.integers(0, 10**6), HINTS)
 def test_any_playing(seed, hints):
     notes = random_notes(seed, [0, 0, 0.001, 0.03, 0.06, 0.1, 0.17, 0.25, 0.33, 0.5, 1, 7])
-    score = make_score(notes, load_fitted(), hints)
+    score = make_score(notes, hints)
     assert_well_formed(score, notes)
     assert_valid_musicxml(score)
     assert not score.left_out or hints.simple or hints.shortest <= 16 or notes.confidence.min() < 1
@@ -77,7 +76,7 @@ def test_any_sequence(seed, hints, metres):
     notes = random_notes(seed, [0, 0, *[0.5] * 6, 1 / 6, 1 / 12, 1 / 16, 1 / 8, 1 / 4, 1 / 3, 0.021, 2])
     grid = Grid(np.array([0, 2000.0]), np.array([0, 1000.0]), tuple(sorted(metres.items())), ((0, Key(2)), (5, Key())))
     notes = replace(notes, grid=grid)
-    score = make_score(notes, load_fitted(), replace(hints, tempo=None))
+    score = make_score(notes, replace(hints, tempo=None))
     assert_well_formed(score, notes)
     assert_valid_musicxml(score)
 

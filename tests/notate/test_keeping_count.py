@@ -1,84 +1,108 @@
-"""Steady playing is counted against a clock, free playing is not, and bar lines move only where the count is lost."""
+"""The count survives holds, hesitations and stray notes, follows taps, and says when it is unsure."""
 
-from fractions import Fraction
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from amtflow.core.beats import Beats
+from amtflow.core.notes import Notes
+from amtflow.core.overview import UNSURE_BELOW
 from amtflow.core.score import Metre
-from amtflow.core.ticks import QUARTER
-from amtflow.notate.beats.bar_evidence import Beliefs
-from amtflow.notate.beats.bar_pointer import Path
-from amtflow.notate.beats.barring import best_barring
-from amtflow.notate.beats.cells import CELL
-from amtflow.notate.beats.clock import count_ticks
-from amtflow.notate.beats.onsets import Onsets, onset_logs
-from amtflow.notate.beats.readings import READINGS, Reading, outputs_passed
-from amtflow.notate.beats.strict_time import in_strict_time, unsure_ticks
-from amtflow.notate.fitted import load_fitted
+from amtflow.evaluate.beat_metrics import score_beats
+from amtflow.models.rhythm.given import Phase
 from amtflow.notate.hints import Hints
-from tests.notate.playing import perform, written
-
-OFF_BEAT = [" ".join(["C5:3/4 E5 G5:1 E5:1/4 D5:1/2 G4:3/4"] * 12)]
-TICKS = np.array([int(QUARTER * start) for start, *_ in written(OFF_BEAT)])
-TICK_S = 60 / 100 / QUARTER
+from amtflow.notate.stages import make_score
+from tests.notate.playing import MINUET, ODE, as_written, assert_well_formed, notate, perform, written
+from tests.notate.test_everyday_music import BALLAD, HYMN, starts
 
 
-def heard(notes):
-    onsets = Onsets.of(notes)
-    return onsets.seconds, Beliefs(onset_logs(notes, onsets, load_fitted().onsets))
+def timed(lines, seconds_at):
+    """Play each position, in quarter notes, at the time that this function gives it."""
+    start, pitch, length, line = np.array(written(lines), float).T
+    onset = seconds_at(start) + np.random.default_rng(0).normal(0, 0.008, len(start))
+    return Notes.of(onset, seconds_at(start + 0.95 * length), pitch, velocity=72 - 10 * line)
 
 
-def path_of(ticks):
-    count = len(ticks)
-    return Path(0.0, np.arange(count), np.zeros(count, int), ticks % (4 * QUARTER), ticks, np.full(count, TICK_S))
+def steps(rows):
+    """Return the written steps between the onsets, whatever their unit."""
+    gaps = np.diff(sorted({row[0] for row in rows}))
+    return (gaps / gaps.min()).tolist()
 
 
-@pytest.mark.parametrize("given", [0.92, 1, 1.08])
-def test_the_clock_keeps_its_count_and_finds_the_tempo(given):
-    seconds, beliefs = heard(perform(OFF_BEAT, 100, rubato=0.02, jitter_s=0.015))
-    own, ticks, tick_s = count_ticks(seconds, beliefs, QUARTER, 0, given * TICK_S)
-    assert (own.tolist(), ticks.tolist()) == (list(range(len(TICKS))), TICKS.tolist())
-    assert np.median(tick_s) == pytest.approx(TICK_S, rel=0.02)
+def freely(quarters, seed=0):
+    """Return a clock whose every bar of three beats has a tempo of its own, from 75 to 150 a minute."""
+    lines = np.arange(0, quarters + 4, 3)
+    seconds = 1 + np.cumsum(np.r_[0, 3 * np.random.default_rng(seed).uniform(0.4, 0.8, len(lines) - 1)])
+    return lambda position: np.interp(position, lines, seconds)
 
 
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize(("rubato", "steady"), [(0.01, True), (0.06, True), (0.2, False), (0.3, False)])
-def test_only_steady_playing_is_read_by_the_clock(rubato, steady, seed):
-    seconds, beliefs = heard(perform(OFF_BEAT, 100, rubato=rubato, jitter_s=0.015, seed=seed))
-    on_the_beats = path_of(np.arange(len(TICKS)) * QUARTER * 2 // 3)
-    strict = in_strict_time(on_the_beats, Metre(), seconds, beliefs, TICK_S, anchored=True)
-    assert (strict and strict.ticks.tolist()) == (TICKS.tolist() if steady else None)
+@pytest.mark.parametrize("beat_s", [0.6, 0.8])
+def test_a_hymn_whose_lines_end_on_fermatas_keeps_its_count(beat_s):
+    notes = timed(HYMN, lambda at: 1 + beat_s * (at + 1.5 * (at // 8 + (at % 8 - 7).clip(0))))
+    assert steps(as_written(notate(notes))) == steps(written(HYMN))
 
 
-def test_the_count_is_unsure_around_a_hesitation():
-    seconds = TICKS * TICK_S
-    assert len(unsure_ticks(path_of(TICKS), seconds)) == 0
-    unsure = unsure_ticks(path_of(TICKS), seconds + 0.3 * (TICKS >= 24 * QUARTER))
-    assert len(unsure) > 0
-    assert np.abs(unsure - 24 * QUARTER).max() <= 3 * QUARTER
+def test_a_hesitation_in_mid_bar_leaves_the_bars_as_printed():
+    notes = timed(MINUET, lambda at: 1 + 0.55 * at + 0.7 * (at >= 8) + 0.8 * (at >= 25) + 0.6 * (at >= 38))
+    assert starts(as_written(notate(notes))) == starts(written(MINUET))
 
 
-def phases_chosen(believed, unsure_cells, hints):
-    """Bar 64 cells in 4/4, when the network believes in phase 0 until cell 40, and from there as in `believed`."""
-    passed, logits = outputs_passed(64), np.zeros((64, len(READINGS)))
-    for cells, logit_of in ((np.arange(40), {0: 12}), (np.arange(40, 64), believed)):
-        for phase, logit in logit_of.items():
-            logits[cells, passed[cells, READINGS.index(Reading(Metre(), CELL, phase))]] = logit
-    unsure = CELL * np.array(unsure_cells, int)
-    barring = best_barring(path_of(CELL * np.arange(64)), logits, unsure, hints, lean=0)
-    return [reading.phase for _, reading in barring.spans]
+def test_chords_that_are_not_together_are_still_chords():
+    notes = timed(HYMN, lambda at: 1 + 0.7 * at)
+    ragged = notes.changed(onset=notes.onset + np.random.default_rng(1).uniform(-0.05, 0.05, len(notes)))
+    assert steps(as_written(notate(ragged))) == steps(written(HYMN))
 
 
-def test_bar_lines_move_more_easily_where_the_count_is_unsure():
-    assert phases_chosen({0: 7, 2: 12}, [40], Hints()) == [0, 2]
-    assert phases_chosen({0: 7, 2: 12}, [], Hints()) == [0]
+def test_a_bar_of_two_beats_is_written_as_one():
+    tune, bass = BALLAD
+    lines = f"{tune} D5:1 B4 {tune}", f"{bass} G2:1/2 D3 G3 D3 {bass}"
+    score = notate(perform(lines, 100, rubato=0.01))
+    assert starts(as_written(score)) == starts(written(lines))
+    assert [str(bar.metre) for bar in score.bars].count("2/4") == 1
+    assert {str(bar.metre) for bar in score.bars} == {"4/4", "2/4"}
 
 
-@pytest.mark.parametrize(
-    ("believed", "unsure_cells", "phases"),
-    [({1: 12}, [40], [0, 1]), ({1: 12}, [], [0]), ({2: 12}, [40], [0]), ({1: 6, 4: 12}, [40], [0])],
-    ids=["mended", "the count is sure", "too far", "neither is believed"],
-)
-def test_given_the_pickup_only_a_small_slip_is_mended(believed, unsure_cells, phases):
-    assert phases_chosen(believed, unsure_cells, Hints(metre=Metre(), pickup=Fraction(0))) == phases
+@pytest.mark.parametrize("late_s", [0, 0.07])
+@pytest.mark.parametrize("every", [3, 1], ids=["bar lines", "beats"])
+def test_very_free_playing_follows_its_taps(every, late_s):
+    clock, at = freely(48), np.arange(0, 49, every)
+    score = make_score(timed(MINUET, clock), Hints(beats=Beats(clock(at) + late_s, at % 3 == 0)))
+    assert starts(as_written(score)) == starts(written(MINUET))
+    assert {bar.metre for bar in score.bars} == {Metre(3, 4)}
+
+
+def test_taps_outrank_what_the_music_suggests_and_need_cover_only_a_passage():
+    at = np.arange(1, 18, 4)
+    score = make_score(timed(ODE, lambda at: 1 + 0.5 * at), Hints(beats=Beats(1 + 0.5 * at, at > 0)))
+    assert score_beats(score).seconds[score_beats(score).downbeat][-8:-3] == pytest.approx(1 + 0.5 * at, abs=0.03)
+
+
+def test_a_beat_table_that_states_its_metre_gets_it():
+    at = np.arange(0, 32, 2)
+    score = make_score(timed(ODE, lambda at: 1 + 0.5 * at), Hints(beats=Beats(1 + 0.5 * at, at % 4 == 0, Metre(2, 2))))
+    assert {bar.metre for bar in score.bars} == {Metre(2, 2)}
+    assert starts(as_written(score)) == starts(written(ODE))
+
+
+def test_beats_that_were_heard_in_the_sound_time_the_score():
+    notes, at = perform(BALLAD, 100, rubato=0, jitter_s=0.025), np.arange(48)
+    score = make_score(replace(notes, beats=Beats(0.5 + 0.6 * at, at % 4 == 0)), Hints())
+    assert_well_formed(score, notes)
+    assert score_beats(score).seconds[:48] == pytest.approx(0.5 + 0.6 * at, abs=1e-3)
+
+
+def test_between_taps_with_one_missing_nothing_is_known():
+    phase = Phase.of(np.array([1.0, 7.5, 9.0, 10.05, 20]), np.array([0, 2, 4, 6, 10, 12, 14.0]))
+    assert phase.known.tolist() == [True, False, False, True, False]
+    assert phase.share[[0, 3]] == pytest.approx([0.5, 0.025])
+
+
+def test_it_is_sure_of_a_minuet_and_unsure_of_notes_at_random():
+    rng = np.random.default_rng(0)
+    onset = np.cumsum(rng.uniform(0.1, 0.9, 60))
+    (sure,), (unsure,) = (
+        notate(notes).confidences
+        for notes in (perform(MINUET, 120), Notes.of(onset, onset + 0.2, rng.integers(55, 80, 60)))
+    )
+    assert unsure < UNSURE_BELOW < sure

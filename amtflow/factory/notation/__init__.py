@@ -1,1 +1,1 @@
-"""Fitting the notate step's networks to performances and their published scores."""
+"""Training the networks for staves and lengths."""

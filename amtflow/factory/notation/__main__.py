@@ -9,13 +9,13 @@ from pathlib import Path
 
 from amtflow.core.errors import AmtflowError, describe
 from amtflow.factory.recipe import SOUNDFONTS, WORK, build, read_recipe
-from amtflow.notate.fitted import SHIPPED
+from amtflow.models.loading import ASSETS
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m amtflow.factory.notation", description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("-o", "--output", type=Path, default=SHIPPED, help="default: the shipped file")
+    parser.add_argument("-o", "--output", type=Path, default=ASSETS / "notation.h5", help="default: the shipped file")
     parser.add_argument("--seed", type=int, default=0)
     arguments, recipe = parser.parse_args(), read_recipe("notation")
     for name, source in list(recipe["sheets"].items()):

@@ -2,7 +2,7 @@
 
 A row holds a time in seconds, perhaps an end, and perhaps a label. The labels say which rows start a bar:
 
-    db, b             as in ASAP; also `downbeat` or `bar`, and `beat`
+    db, b             as in ASAP, where `db,3/4` states the metre; also `downbeat` or `bar`, and `beat`
     1.1, 1.2, 2.1     bar and beat, as Sonic Visualiser numbers taps
     1, 2, 3, 1        the beat in its bar
 
@@ -11,6 +11,7 @@ With no labels, or any others, every row is a bar line.
 
 import math
 import re
+from collections import Counter
 from pathlib import Path
 from unicodedata import normalize
 from xml.etree import ElementTree
@@ -20,6 +21,7 @@ import numpy as np
 from amtflow.core.beats import Beats
 from amtflow.core.errors import InputError
 from amtflow.core.limits import MAX_DURATION_S, MAX_TABLE_BYTES
+from amtflow.core.score import Metre
 from amtflow.io.files import read_bytes
 from amtflow.io.tables.delimited import NoHeader, bare_rows, table_rows
 from amtflow.io.tables.note_tables import has_note_header, is_bare_table
@@ -33,7 +35,9 @@ _COLUMNS = {"time": ("seconds", "start", "start_time", "onset"), "label": ("beat
 _DOWNBEAT = re.compile(r"(db|downbeat|bar|measure)(?![a-z])")
 _BEAT = re.compile(r"(b|br)(,.*)?$|beat(?![a-z])")  # ASAP's bR is a beat that the score leaves unclear
 _COUNT = re.compile(r"(\d+[.:,])??(\d+)(\.0+)?")  # the bar, if it is given, and the beat
+_SIGNATURE = re.compile(r",([1-9]|1\d|2[0-4])/(1|2|4|8|16|32)\b")
 _SAME_TIME_S = 0.001
+_NEARLY_ALL = 0.9
 
 
 def is_beat_table(path: Path) -> bool:
@@ -56,9 +60,9 @@ def read_beats(path: Path) -> Beats:
         if not -1 <= value <= MAX_DURATION_S:  # an aligned first beat may precede the sound
             raise InputError(f"{path}: {place}: the time is {time[:40]!r}. Give it in seconds, such as 12.5.")
     order = np.argsort(seconds, kind="stable")
-    downbeat = _downbeats([normalize("NFKC", taps[index][2]).lower() for index in order])
+    labels = [normalize("NFKC", taps[index][2]).lower() for index in order]
     distinct = np.flatnonzero(np.diff(seconds[order], prepend=-np.inf) > _SAME_TIME_S)
-    return Beats(seconds[order][distinct], np.logical_or.reduceat(downbeat, distinct))
+    return Beats(seconds[order][distinct], np.logical_or.reduceat(_downbeats(labels), distinct), _metre(labels))
 
 
 def _layer_taps(path: Path) -> list[Tap]:
@@ -112,6 +116,15 @@ def _downbeats(labels: list[str]) -> np.ndarray:
     numbers = [int(found[0]) for label in labels if (found := re.search(r"\d+", label))]
     marked = bar | (counts >= 0)
     return marked if marked.sum() > 1 and (np.diff(numbers) == 1).all() else np.ones(len(labels), bool)
+
+
+def _metre(labels: list[str]) -> Metre | None:
+    """Return the time signature that holds for nearly all the rows, if labels such as `db,3/4` state one."""
+    stated = [(row, found) for row, label in enumerate(labels) if (found := _SIGNATURE.search(label))]
+    rows: Counter[Metre] = Counter()
+    for (first, found), end in zip(stated, [*(row for row, _ in stated[1:]), len(labels)], strict=False):
+        rows[Metre(int(found[1]), int(found[2]))] += end - first
+    return next((metre for metre, count in rows.items() if count >= _NEARLY_ALL * rows.total()), None)
 
 
 def _number(text: str) -> float:

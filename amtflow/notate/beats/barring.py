@@ -1,141 +1,102 @@
-"""Choosing the metre, the note values and the bar lines for one rhythm, by what shows only over many bars."""
+"""One piece in written bars: the rhythm model's reading, with its time signatures."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from amtflow.core.notes import Notes
+from amtflow.core.onsets import Onsets
 from amtflow.core.score import Metre
 from amtflow.core.ticks import QUARTER, bar_ticks, beat_ticks
-from amtflow.dsp.logistic import log_softmax
-from amtflow.dsp.network import DilatedNetwork
-from amtflow.notate.beats.bar_pointer import Path
-from amtflow.notate.beats.cells import CELL, cell_features
-from amtflow.notate.beats.readings import BLOCK, CELLS, KIND, READINGS, Reading, block_logits
-from amtflow.notate.beats.shapes import DOTTED_QUARTER, shape_of, written_scale
-from amtflow.notate.grid.timeline import extended
-from amtflow.notate.hints import Hints
+from amtflow.models.rhythm.beliefs import Beliefs
+from amtflow.models.rhythm.given import Given
+from amtflow.models.rhythm.outputs import JOINED, STRAY
+from amtflow.models.rhythm.reading import read
+from amtflow.models.rhythm.search import Path
+from amtflow.models.rhythm.shapes import written_scale
+from amtflow.models.rhythm.stored import RhythmModel
+from amtflow.notate.beats.taps import given_by
+from amtflow.notate.hints import TEMPO_RANGE, Hints
 
-# In log probability summed over blocks; tuned on the benchmarks.
-_SLIP_COST = 7.0  # for a bar of another length where the count is unsure, after which the metre goes on
-_CHANGE_COST = 40.0  # for any other change: of metre, of values, or of the bar lines in spite of a sure count
-_TEMPO_COST = 60.0  # a block, times the square of the octaves from a given tempo
-_EMPTY_COST, _FULL_BAR = 6.0, 1.6  # a block, for each halving of a bar's onsets below so many
-_FEW_DIVIDED = 0.15  # of the steps; a plain tune with a dotted figure or two has fewer, and any jig far more
-_DISBELIEF = -4.0  # given the pickup, all below this is alike: bar lines leave it only for ones that are believed
-_LAST_RESORT = -1e6  # the belief in the search's own bars, which stand only if the network can bar no rhythm
-_VALUES = np.array([reading.value for reading in READINGS])
-_COMPOUND = np.array([reading.shape.compound for reading in READINGS])
+_CUT_TIME_QUARTER_S = 0.33  # 4/4 that is quicker than this is counted in two
+_LONE_TEMPO = 120  # for a single chord, which has no rhythm to go by: MIDI's default
+_SPREAD_CHORD_S = 0.35  # the longest that a rolled chord takes
+_ALTERNATIVES = 2
+_SAME_TEMPO = 1.25  # a rival within this ratio is offered only for another metre or pickup
 
 
-class Barring(NamedTuple):
-    spans: list[tuple[int, Reading]]  # each with the cell from which it holds, which is a bar line but for the first
-    belief: float  # the mean log probability of a block
-    rival: Reading | None  # the next best for the first span
-    lead: float  # over that, in log probability
+@dataclass(frozen=True, eq=False)
+class Barred:
+    """A piece in written ticks from its first bar line. The first three have an entry for each placed onset."""
+
+    onset: np.ndarray
+    ticks: np.ndarray
+    tick_s: np.ndarray
+    metres: list[tuple[int, Metre]]  # each with the tick from which it holds
+    joined: np.ndarray  # for every onset: whether it belongs to the chord before it, if it has no place of its own
+    confidence: float | None  # None if the user has said all that can be said of the opening
+    alternatives: tuple[str, ...]
 
 
-def as_searched(shape: Metre) -> Barring:
-    return Barring([(0, Reading(shape, CELL, 0))], _LAST_RESORT, None, 0.0)
+def read_bars(notes: Notes, onsets: Onsets, model: RhythmModel, hints: Hints) -> Barred:
+    if len(onsets) == 1:
+        hints = replace(hints, tempo=hints.tempo or _LONE_TEMPO, metre=hints.metre or Metre(), pickup=hints.pickup or 0)
+    given = given_by(hints, notes, onsets)
+    beliefs = Beliefs.of(notes, onsets, given, model.network)
+    reading = read(beliefs, model, given)
+    path = reading.path
+    ticks, tick_s, metres = _written(path, given, hints)
+
+    since_s = (
+        onsets.seconds - onsets.seconds[path.onset[np.searchsorted(path.onset, np.arange(len(onsets)), "right") - 1]]
+    )
+    held = onsets.greatest(notes.duration) > _SPREAD_CHORD_S  # an ornament is let go at once
+    chordal = held | (beliefs.kind[:, JOINED] > beliefs.kind[:, STRAY])
+    joined = (since_s == 0) | (chordal & (since_s < _SPREAD_CHORD_S))
+    if None not in (hints.metre, hints.tempo, hints.pickup):
+        return Barred(path.onset, ticks, tick_s, metres, joined, None, ())
+    alternatives = () if hints.beats else _alternatives([path, *reading.rivals], given, hints)
+    return Barred(path.onset, ticks, tick_s, metres, joined, reading.confidence(model), alternatives)
 
 
-def weigh_cells(
-    path: Path, seconds: np.ndarray, notes: Notes, ticks: np.ndarray, network: DilatedNetwork
-) -> np.ndarray:
-    """Return logits by [cell, place], from the first onset's cell on.
-
-    `seconds` are those of the path's onsets, and `ticks` those of `notes`.
-    """
-    first = path.ticks[0] // CELL * CELL
-    edges = np.arange(first, path.ticks[-1] + CELL + 1, CELL)
-    edges_s = extended(edges, path.ticks, seconds, (path.tick_s[0], path.tick_s[-1]))
-    return network.logits(cell_features(notes, ticks - first, edges_s))
-
-
-def best_barring(path: Path, logits: np.ndarray, unsure: np.ndarray, hints: Hints, *, lean: float) -> Barring | None:
-    """Return None if no reading fits the hints. `unsure` are the ticks near which the path may have lost count.
-
-    A block gains `lean` for each doubling of its note values.
-    """
-    allowed, opens = _hint_scores(path, hints)
-    if allowed[opens].max(initial=-np.inf) == -np.inf:
-        return None
-    first = int(path.ticks[0] // CELL)
-    means, fill = block_logits(logits, first)
-    length = np.log2(_VALUES / CELL / np.median(path.tick_s))
-    floor = -np.inf if hints.pickup is None else _DISBELIEF
-    beliefs = fill * (log_softmax(means).clip(floor) + allowed + lean * length - _emptiness(path, hints))
-    beliefs[0, ~opens] = -np.inf
-    shaky = np.isin(np.arange(len(beliefs)), (unsure // CELL - first) // BLOCK)
-    change = _CHANGE_COST if hints.pickup is None else np.inf
-    chosen, total = _best_sequence(beliefs, np.where(shaky[:-1] | shaky[1:], _SLIP_COST, change), change)
-    spans = _spans(chosen, first, first + len(logits))
-    alike = np.argmax(np.r_[chosen, -1] != chosen[0])
-    opening = beliefs[:alike].sum(axis=0) / fill[:alike].sum()
-    best, opening[chosen[0]] = opening[chosen[0]], -np.inf
-    rival = READINGS[opening.argmax()] if opening.max() > -np.inf else None
-    return Barring(spans, total / fill.sum(), rival, best - opening.max())
+def _written(path: Path, given: Given, hints: Hints) -> tuple[np.ndarray, np.ndarray, list[tuple[int, Metre]]]:
+    """Return the written ticks of the path's onsets, the seconds of a tick at each, and the metres."""
+    shapes, scale = given.shapes, written_scale(hints.metre) if hints.metre else 1
+    bar = np.array([bar_ticks(shape) for shape in shapes])[path.shape]
+    left = (path.in_bar[:-1] + np.diff(path.ticks)) % bar[:-1] * (path.in_bar[1:] == 0)  # of a bar that is cut short
+    ticks, tick_s = path.ticks * scale, path.tick_s / scale
+    changes = np.flatnonzero(np.diff(path.shape, prepend=-1))
+    signatures = [
+        hints.metre or _signature(shapes[path.shape[first]], np.median(own), given)
+        for first, own in zip(changes, np.split(tick_s, changes[1:]), strict=True)
+    ]
+    metres = [(0, signatures[0])]
+    for row in np.flatnonzero((left > 0) | (np.diff(path.shape) != 0)).tolist():
+        before, after = (signatures[each] for each in np.searchsorted(changes, [row, row + 1], "right") - 1)
+        line, short = round(ticks[row + 1]), round(left[row] * scale)
+        if short:
+            unit = before.unit if short % (4 * QUARTER // before.unit) == 0 else 2 * before.unit
+            metres.append((line - short, Metre(short * unit // (4 * QUARTER), unit)))
+        metres.append((line, after))
+    if hints.pickup is not None and given.bars_s is None:
+        ticks = ticks - ticks[0] + round(-hints.pickup * QUARTER) % bar_ticks(signatures[0])
+    return ticks, tick_s, metres
 
 
-def _emptiness(path: Path, hints: Hints) -> np.ndarray:
-    """Return each reading's cost for bars with hardly more than one onset, and for dotted beats that are never divided.
-
-    The network finds such bar lines easy to place, and so believes in them: a hymn would get a bar for each chord.
-    """
-    steps = np.diff(path.ticks)
-    if hints.tempo or not len(steps):
-        return np.zeros(len(READINGS))
-    in_a_bar = CELL * CELLS / np.minimum(steps, CELL * CELLS[:, None]).mean(axis=1)
-    divided = (steps * _VALUES[:, None] < CELL * DOTTED_QUARTER).mean(axis=1)
-    undivided = _COMPOUND & (divided < _FEW_DIVIDED) & (hints.metre is None)
-    return _EMPTY_COST * (np.log2(_FULL_BAR / in_a_bar).clip(0) + undivided)
+def _signature(shape: Metre, tick_s: float, given: Given) -> Metre:
+    quick = tick_s * QUARTER < _CUT_TIME_QUARTER_S and not given.pulse_s
+    in_two = quick if given.beats_s is None else given.counts.get(shape) == 2
+    return Metre(2, 2) if shape == Metre(4, 4) and in_two else shape
 
 
-def _hint_scores(path: Path, hints: Hints) -> tuple[np.ndarray, np.ndarray]:
-    """Return what the hints add to each reading in each block, and whether the piece may open with it."""
-    scores, opens, tick_s = np.zeros(len(READINGS)), np.ones(len(READINGS), bool), np.median(path.tick_s)
-    if hints.metre is hints.tempo is hints.pickup is None and not hints.swing:
-        return scores, opens
-    for index, reading in enumerate(READINGS):
-        metre = hints.metre or reading.shape
-        ticks, bar = written_scale(metre) * reading.value / CELL, bar_ticks(metre)
-        if hints.tempo:
-            scores[index] -= _TEMPO_COST * np.log2(tick_s / ticks * beat_ticks(metre) * hints.tempo / 60) ** 2
-        wrong = shape_of(metre) != reading.shape or (hints.swing and not hints.metre and reading.shape.unit != 4)
-        if hints.pickup is not None:
-            early = (path.ticks[0] + CELL * reading.phase) * ticks + QUARTER * hints.pickup
-            off = abs((early + bar / 2) % bar - bar / 2)
-            wrong = wrong or off > CELL * ticks + 1  # a lost count may be mended by one cell, and no more
-            opens[index] = off <= 1 and hints.pickup < metre.length
-        scores[index] = -np.inf if wrong else scores[index]
-    return scores, opens
-
-
-def _best_sequence(beliefs: np.ndarray, slips: np.ndarray, change: float) -> tuple[np.ndarray, float]:
-    """Return the reading for each block that gives the greatest total, and that total.
-
-    Into each block after the first, `slips` has the cost of another phase, and `change` is that of any other reading.
-    """
-    firsts, kind = np.unique(KIND, return_inverse=True)
-    totals = [beliefs[0]]
-    for row, slip in zip(beliefs[1:], slips, strict=True):
-        of_kind = np.maximum.reduceat(totals[-1], firsts)
-        totals.append(np.maximum(totals[-1], np.maximum(of_kind - slip, of_kind.max() - change)[kind]) + row)
-    chosen = [totals[-1].argmax()]
-    for total, slip in zip(totals[-2::-1], slips[::-1], strict=True):
-        reached = total - np.where(kind == kind[chosen[-1]], slip, change)
-        chosen.append(reached.argmax() if reached.max() > total[chosen[-1]] else chosen[-1])
-    return np.array(chosen[::-1]), float(totals[-1].max())
-
-
-def _spans(chosen: np.ndarray, first: int, end: int) -> list[tuple[int, Reading]]:
-    """Let each new reading take over at its bar line that is nearest to the start of its first block."""
-    spans = [(0, READINGS[chosen[0]])]
-    for block in (np.flatnonzero(np.diff(chosen)) + 1).tolist():
-        reading = READINGS[chosen[block]]
-        cell = round((first + BLOCK * block + reading.phase) / reading.cells) * reading.cells - reading.phase
-        while cell < spans[-1][0] + spans[-1][1].cells:
-            cell += reading.cells
-        if cell < end:
-            spans.append((cell, reading))
-    return spans
+def _alternatives(paths: list[Path], given: Given, hints: Hints) -> tuple[str, ...]:
+    """Return the hints that select the best readings that differ from the first, and from each other."""
+    distinct: list[tuple[Metre, int, float]] = []
+    for path in paths:
+        ticks, tick_s, [(_, metre), *_] = _written(path, given, hints)
+        tempo = round(np.clip(60 / np.median(tick_s[path.shape == path.shape[0]]) / beat_ticks(metre), *TEMPO_RANGE))
+        pickup = -ticks[0] % bar_ticks(metre) / QUARTER
+        if all((m, p) != (metre, pickup) or max(t / tempo, tempo / t) > _SAME_TEMPO for m, t, p in distinct):
+            distinct.append((metre, tempo, pickup))
+    offered = distinct[1 : 1 + _ALTERNATIVES]
+    return tuple("notate.metre={} notate.tempo={} notate.pickup={:.4g}".format(*each) for each in offered)

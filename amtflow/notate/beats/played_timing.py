@@ -1,27 +1,31 @@
 """Finding the bars and beats of notes that were played freely."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from amtflow.core.notes import Notes
+from amtflow.core.onsets import Onsets
 from amtflow.core.score import Metre
 from amtflow.core.ticks import QUARTER, bar_ticks, beat_ticks
 from amtflow.dsp.sequences import window_sum
-from amtflow.notate.beats.bar_choice import Barred
-from amtflow.notate.beats.onsets import Onsets
+from amtflow.models.rhythm.stored import RhythmModel
+from amtflow.notate.beats.barring import Barred
 from amtflow.notate.beats.pauses import read_pieces
-from amtflow.notate.fitted import Fitted
 from amtflow.notate.grid.timeline import Section, Timeline, Timing, extended
 from amtflow.notate.hints import Hints
 
 _TRIPLET_REACH = 12  # beats, or three bars to either side
 _PLACED_DOUBT = 2.0  # ticks: under the least step, so that quantising keeps what the search found
+_NEAR_BEAT = 0.4  # of a beat
 _LOOSE_DOUBT_S = 0.06  # about how far from its place an ornament is played
 
 
-def played_timing(notes: Notes, onsets: Onsets, fitted: Fitted, hints: Hints) -> Timing:
-    pieces = read_pieces(notes, onsets, fitted, hints)
+def played_timing(notes: Notes, onsets: Onsets, model: RhythmModel, hints: Hints) -> Timing:
+    beats = hints.beats or notes.beats
+    hints = replace(hints, beats=beats, metre=hints.metre or (beats.metre if beats else None))
+    pieces = read_pieces(notes, onsets, model, hints)
     firsts = np.cumsum([0, *(len(barred.joined) for _, barred in pieces[:-1])])
     placed = np.concatenate([first + barred.onset for first, (_, barred) in zip(firsts, pieces, strict=True)])
     seconds, tick_s = onsets.seconds[placed], np.concatenate([barred.tick_s for _, barred in pieces])
@@ -30,6 +34,8 @@ def played_timing(notes: Notes, onsets: Onsets, fitted: Fitted, hints: Hints) ->
     end = ticks[-1] + (notes.end_s - seconds[-1]) / tick_s[-1] + QUARTER
     slopes = tick_s[0], tick_s[-1]
     timeline = Timeline.of(metres, end, partial(extended, known=known, values=known_s, slopes=slopes))
+    if beats and beats is notes.beats:
+        timeline = _on_heard_beats(timeline, beats.seconds)
 
     if hints.swing is not False:
         ticks = _without_stray_triplets(ticks, timeline)
@@ -42,7 +48,10 @@ def played_timing(notes: Notes, onsets: Onsets, fitted: Fitted, hints: Hints) ->
         start[onsets.of_note],
         loose[onsets.of_note],
         doubt[onsets.of_note],
-        sections=tuple(map(Section, timeline.bar_of(np.array(lines)).tolist())),
+        sections=tuple(
+            Section(bar, confidence=barred.confidence)
+            for bar, (_, barred) in zip(timeline.bar_of(np.array(lines)).tolist(), pieces, strict=True)
+        ),
         alternatives=pieces[0][1].alternatives if len(pieces) == 1 else (),
     )
 
@@ -72,6 +81,16 @@ def _end_to_end(
                 known_s.append(again_s - min(following.ticks[0] * following.tick_s[0], third))
                 known.append(lines[-1])
     return lines, metres, np.array(known), np.array(known_s)
+
+
+def _on_heard_beats(timeline: Timeline, heard_s: np.ndarray) -> Timeline:
+    """Move each beat to the one that was heard near it. A band's drums keep better time than its transcribed notes."""
+    nearest_s = heard_s[np.searchsorted((heard_s[1:] + heard_s[:-1]) / 2, timeline.seconds)]
+    gap_s = np.diff(timeline.seconds)
+    near = np.abs(nearest_s - timeline.seconds) < _NEAR_BEAT * np.minimum(
+        np.r_[gap_s[0], gap_s], np.r_[gap_s, gap_s[-1]]
+    )
+    return replace(timeline, seconds=np.where(near, nearest_s, timeline.seconds))
 
 
 def _without_stray_triplets(ticks: np.ndarray, timeline: Timeline) -> np.ndarray:

@@ -10,7 +10,7 @@ from amtflow.core.notes import Notes
 from amtflow.core.onsets import Onsets
 from amtflow.core.ticks import QUARTER, SIXTEENTH
 from amtflow.core.tracks import EITHER_HAND, LEFT_HAND
-from amtflow.notate.fitted import Fitted
+from amtflow.models.notation.stored import NotationNetworks
 from amtflow.notate.grid.noise import SURE
 from amtflow.notate.grid.placement import attach_graces, in_context, place
 from amtflow.notate.grid.timeline import Timing
@@ -61,9 +61,9 @@ class Layout:
         return Layout(replace(Notes.of(), instrument=instrument), none, none, none > 0, np.full(0, None), [[[]]], [])
 
 
-def lay_out(folded: Folded, timing: Timing, fitted: Fitted, hints: Hints) -> Layout:
+def lay_out(folded: Folded, timing: Timing, networks: NotationNetworks, hints: Hints) -> Layout:
     notes, timeline = folded.written, timing.timeline
-    lower, ornament = judge_notes(notes, Onsets.of(notes), fitted.hands)
+    lower, ornament = judge_notes(notes, Onsets.of(notes), networks.hands)
     staff_count, staff = _staves(folded, lower, hints)
     one_line = staff_count == 1 and is_melody(folded.notes)
     divisions, fixed = list[Division](), np.full(len(notes), -1)
@@ -74,7 +74,7 @@ def lay_out(folded: Folded, timing: Timing, fitted: Fitted, hints: Hints) -> Lay
     main, pitch = np.flatnonzero(~grace & ~left_out), notes.pitch.tolist()
     placed = in_context(without_spurious_overlaps(notes)[main], start[main], staff[main], timing)
     lengths, log_probs = (
-        stated_lengths(placed) if timing.stated else likely_lengths(placed, fitted.lengths, notes.confidence[main])
+        stated_lengths(placed) if timing.stated else likely_lengths(placed, networks.lengths, notes.confidence[main])
     )
     lengths = _in_divisions(lengths, placed, fixed[main] >= 0, divisions)
     staves, length = [], np.zeros(len(notes), int)

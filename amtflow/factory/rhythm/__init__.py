@@ -1,0 +1,1 @@
+"""Training the rhythm network, and fitting the weights of its decoder."""

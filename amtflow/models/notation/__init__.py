@@ -1,0 +1,1 @@
+"""The networks that choose each note's staff and its written length."""
