@@ -130,11 +130,13 @@ def test_unsure_notes_are_counted_marked_and_stepped_through_while_playing(visit
     for key in "nNn":
         page.keyboard.press(key)
     assert page.evaluate(TIME) == pytest.approx(notes.onset[12], abs=0.002)
-    page.keyboard.press("Space")
-    page.wait_for_function(f"{TIME} > {notes.onset[12] + 0.1}")
-    page.evaluate(
-        "for (const key of 'pP ') document.body.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true}))"
-    )
+    # In one call, so that however busy the machine is, the sound is just past each note when P is pressed.
+    page.evaluate(f"""() => {{
+      const press = (key) => document.body.dispatchEvent(new KeyboardEvent("keydown", {{ key, bubbles: true }}));
+      press(" ");
+      for (const key of "pP") {{ {TIME} += 0.3; press(key); }}
+      press(" ");
+    }}""")
     assert page.evaluate(TIME) == pytest.approx(notes.onset[0], abs=0.1)
 
 
