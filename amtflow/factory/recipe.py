@@ -7,6 +7,7 @@ The builder `x` is the function `build` in `factory/x.py` or `factory/x/build.py
 import hashlib
 import inspect
 import json
+import logging
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
@@ -28,6 +29,8 @@ RECIPES = {path.stem: path for path in sorted(Path(__file__).with_name("recipes"
 SOUNDFONTS = Path("/usr/share/sounds/sf2")
 WORK = Path("results/factory")
 _FORMER_BUILDERS = {"scorer": "notes.narrow"}
+# These keys of the recipe `notation` were for finding bars, which the recipe `rhythm` now learns.
+_FORMER_KEYS = ("sheets.pop", "sheets.hymns", "networks.onsets", "networks.bars")
 
 
 def starting_model(name: str, pipeline: Pipeline) -> Model:
@@ -42,6 +45,9 @@ def read_recipe(name: str, overrides: Sequence[str] = ()) -> dict[str, Any]:
     recipe = read_yaml(RECIPES.get(name, Path(name)))
     for override in overrides:
         path, _, text = override.partition("=")
+        if name == "notation" and path.startswith(_FORMER_KEYS):
+            logging.getLogger(__name__).warning("%s has no effect: the recipe rhythm learns to find bars.", path)
+            continue
         *sections, key = path.split(".")
         section = recipe
         for part in sections:

@@ -16,6 +16,7 @@ from amtflow.io.store.hdf5 import open_arrays
 from amtflow.io.store.values import load
 from amtflow.models.chords.stored import ChordNetwork
 from amtflow.models.listener.stored import Listener
+from amtflow.models.notation.stored import Fitted, NotationNetworks
 
 ASSETS = Path(__file__).resolve().parent.parent / "assets"
 
@@ -31,6 +32,8 @@ def read_model(path: Path) -> Model:
             recipe = json.loads(file.attribute("settings")) or {}
         if kind := _PART_OF_BUILDER.get(recipe.get("builder", "")):
             value = kind(value)
+    if isinstance(value, Fitted):
+        value = NotationNetworks(value.hands, value.lengths, value.credit)
     if isinstance(value, ModelPart):
         return Model().updated(value)
     if not isinstance(value, Model):
