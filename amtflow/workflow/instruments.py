@@ -104,8 +104,8 @@ def instrument_of(section: Any) -> Instrument | None:
         return None
     if not isinstance(section, dict):
         raise ConfigError("instrument is a section. Choose one with instrument=NAME.")
-    defaults = {key: getattr(Instrument(), key) for key in _SETTINGS if key != "name"} | {"clefs": [], "strings": []}
-    own = defaults | section
+    defaults = {key: getattr(Instrument(), key) for key in _SETTINGS if key != "name"}
+    own: dict[str, Any] = {**defaults, "clefs": [], "strings": [], **section}
     sizes = own.pop("sizes", None) or []
     values = check_settings("instrument", own, _SETTINGS)
     if not isinstance(sizes, list) or not all(isinstance(size, dict) for size in sizes):

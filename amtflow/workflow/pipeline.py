@@ -1,7 +1,7 @@
 """One checked configuration: its steps, their model, and running them in this process."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -59,7 +59,7 @@ class Pipeline:
     evaluate: Step
     framing: Framing
     players: Players
-    given: Model = field(default_factory=Model)  # the parts that the user put in place of shipped ones
+    given: Model  # the parts that the user put in place of shipped ones
 
     @staticmethod
     def of(config: "Config") -> "Pipeline":
@@ -72,6 +72,7 @@ class Pipeline:
             config,
             framing=Framing.of(config.get("input"), players.instrument),
             players=players,
+            given=Model(),
             clean=tuple(
                 bind("clean", {**(values or {}), "variant": name}, key=f"clean.{name}") for name, values in filters
             ),

@@ -67,8 +67,9 @@ def _who_plays(notes: Notes, parts: Sequence[Instrument], certain: bool) -> np.n
 
 def _in_parts(notes: Notes, parts: Sequence[Instrument], plays: np.ndarray) -> Notes:
     """A line's note ends by its next one, and only instruments with two staves have the pedal."""
-    notes = notes.without(~plays.any(axis=1), "no named part was free to play them. Name all that play.")
-    rows, part = np.nonzero(plays[plays.any(axis=1)])
+    taken = np.asarray(plays.any(axis=1))
+    notes = notes.without(~taken, "no named part was free to play them. Name all that play.")
+    rows, part = np.nonzero(plays[taken])
     onset, offset = notes.onset[rows], notes.offset[rows]
     for own in (part == index for index, instrument in enumerate(parts) if plays_a_line(instrument)):
         following = np.r_[onset[own], np.inf][np.searchsorted(onset[own], onset[own] + 0.99 * TOGETHER_S)]

@@ -17,7 +17,7 @@ from amtflow.simulate.instruments.additive import PlainTone
 from amtflow.simulate.instruments.banks import FONTS, font_bank
 from amtflow.simulate.instruments.playing import play_gated, play_keyboard, play_line
 from amtflow.simulate.instruments.sampler import RATE, Bank, Sampler
-from amtflow.simulate.instruments.singer import sing
+from amtflow.simulate.instruments.singer import Style, sing
 from amtflow.simulate.music.accompaniment import chords_under
 from amtflow.simulate.music.textures import part_music
 from amtflow.simulate.players.band import Band
@@ -146,7 +146,7 @@ class Performers:
         else:
             lines = [part.changed(offset=np.minimum(part.offset, np.r_[part.onset[1:], np.inf])) for part in parts]
             tunes = [line.changed(cents=rng.normal(0, 12, len(line))) for line in lines * rng.integers(1, 3)]
-            style = pick(("song", "vowel"), rng)
+            style: Style = "song" if rng.random() < 0.5 else "vowel"
             sounds = [sing(rng, _SHORT_S, tune, style, vibrato_cents=rng.uniform(0, 50)).samples for tune in tunes]
         return np.sum([sound / sound.std() for sound in sounds], axis=0), Notes.joined(parts)
 

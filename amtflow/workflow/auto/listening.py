@@ -33,7 +33,8 @@ def choose(pipeline: Pipeline, heard: Audio) -> Choice:
 def passages_in(audio: Audio, listener: Listener) -> tuple[Passage, ...]:
     """While the excerpts agree, ever more are skipped. Those that lie between two that differ are heard after all."""
     beliefs: list[np.ndarray] = []
-    power, skipped, gap = [], [], 0
+    skipped: list[np.ndarray] = []
+    power, gap = [], 0
     for samples, is_last in _excerpts(audio):
         power.append(_power(samples, audio.sample_rate))
         if len(skipped) < gap and not is_last:
@@ -48,7 +49,8 @@ def passages_in(audio: Audio, listener: Listener) -> tuple[Passage, ...]:
             between, gap = [(belief + beliefs[-1]) / 2] * len(skipped), min(gap + 1, _MOST_SKIPPED)
         else:
             between, gap = [_belief(listener, each, audio.sample_rate) for each in skipped], 0
-        beliefs, skipped = [*beliefs, *between, belief], []
+        beliefs += [*between, belief]
+        skipped = []
     return find_passages(np.array(beliefs), np.concatenate(power))
 
 
