@@ -20,8 +20,8 @@ from amtflow.notate.grid.noise import is_transcription, without_noise
 from amtflow.notate.grid.stated_timing import stated_timing
 from amtflow.notate.grid.timeline import Timing
 from amtflow.notate.hints import Hints
-from amtflow.notate.layout.hands import is_melody
 from amtflow.notate.layout.part_layout import Layout, lay_out
+from amtflow.notate.layout.texture import is_melody
 from amtflow.notate.ornaments.folding import Folded, fold_ornaments
 from amtflow.notate.players import everyone
 from amtflow.notate.tonality.chord_spelling import from_one_root, with_symbols

@@ -8,7 +8,7 @@ import pytest
 from amtflow.core.errors import ConfigError
 from amtflow.core.notes import Notes
 from amtflow.core.score import Key, Metre
-from amtflow.notate.values.overlaps import without_spurious_overlaps
+from amtflow.notate.layout.overlaps import without_spurious_overlaps
 from tests.notate.playing import GREENSLEEVES, MINUET, ODE, as_written, assert_well_formed, notate, perform, written
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from amtflow.core.onsets import Onsets
+from amtflow.models.notation.hands import hand_features
+from amtflow.models.notation.lengths import Placed, candidate_lengths
 from amtflow.models.rhythm.shapes import DOTTED_QUARTER
-from amtflow.notate.layout.hands import hand_features
-from amtflow.notate.values.lengths import Placed, candidate_lengths
-from amtflow.notate.values.overlaps import without_spurious_overlaps
+from amtflow.notate.layout.overlaps import without_spurious_overlaps
 from amtflow.simulate.music.labelled import Labelled, metrical
 
 Example = tuple[np.ndarray, np.ndarray]

@@ -6,13 +6,13 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.ticks import SIXTEENTH
+from amtflow.models.notation.lengths import Placed
 from amtflow.notate.grid.noise import SURE, is_transcription
 from amtflow.notate.grid.quantise import quantise
 from amtflow.notate.grid.timeline import Timing
 from amtflow.notate.hints import Hints
 from amtflow.notate.layout.voices import Stem
 from amtflow.notate.ornaments.folding import Folded
-from amtflow.notate.values.lengths import Placed
 
 _MOST_GRACES = 3  # a longer ornament is written out
 _GRACE_S, _GRACE_SEMITONES = (0.012, 0.22), 12  # how near a grace note is to the note that it leads to

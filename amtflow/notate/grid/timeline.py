@@ -8,8 +8,9 @@ import numpy as np
 
 from amtflow.core.score import Metre
 from amtflow.core.ticks import bar_ticks, beat_ticks
+from amtflow.dsp.sequences import running_median
 
-_MEDIAN_REACH = 2  # beats each way: enough to pass over one that was lingered on, and the hurried one after it
+TEMPO_REACH = 2  # beats each way: enough to pass over one that was lingered on, and the hurried one after it
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class Timeline:
 
     def tick_s(self) -> np.ndarray:
         """Return the tempo around each beat, in seconds a tick."""
-        return running_median(np.diff(self.seconds) / np.diff(self.beats))
+        return running_median(np.diff(self.seconds) / np.diff(self.beats), TEMPO_REACH)
 
 
 class Section(NamedTuple):
@@ -71,11 +72,6 @@ class Timing:
 
     def __getitem__(self, rows: np.ndarray) -> "Timing":
         return replace(self, start=self.start[rows], loose=self.loose[rows], doubt=self.doubt[rows])
-
-
-def running_median(values: np.ndarray) -> np.ndarray:
-    padded = np.pad(values, _MEDIAN_REACH, "edge")
-    return np.median(np.lib.stride_tricks.sliding_window_view(padded, 2 * _MEDIAN_REACH + 1), axis=1)
 
 
 def extended(at: np.ndarray, known: np.ndarray, values: np.ndarray, slopes: tuple[float, float]) -> np.ndarray:

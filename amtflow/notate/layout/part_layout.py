@@ -10,14 +10,17 @@ from amtflow.core.notes import Notes
 from amtflow.core.onsets import Onsets
 from amtflow.core.ticks import QUARTER, SIXTEENTH
 from amtflow.core.tracks import EITHER_HAND, LEFT_HAND
+from amtflow.models.notation.hands import judge_notes
+from amtflow.models.notation.lengths import Placed, likely_lengths, stated_lengths
 from amtflow.models.notation.stored import NotationNetworks
 from amtflow.notate.grid.noise import SURE
 from amtflow.notate.grid.placement import attach_graces, in_context, place
 from amtflow.notate.grid.timeline import Timing
 from amtflow.notate.grid.tuplets import EXACT_TICKS, Division, find_divisions
 from amtflow.notate.hints import Hints
-from amtflow.notate.layout.hands import fits_one_staff, is_melody, judge_notes
+from amtflow.notate.layout.overlaps import without_spurious_overlaps
 from amtflow.notate.layout.reach import too_wide, within_reach
+from amtflow.notate.layout.texture import fits_one_staff, is_melody
 from amtflow.notate.layout.voices import (
     Stem,
     end_in_divisions,
@@ -27,8 +30,6 @@ from amtflow.notate.layout.voices import (
     tidy_ends,
 )
 from amtflow.notate.ornaments.folding import Folded, Sign
-from amtflow.notate.values.lengths import Placed, likely_lengths, stated_lengths
-from amtflow.notate.values.overlaps import without_spurious_overlaps
 
 _LEAST_FILL = 0.97  # a sequenced note is taken to reach a place that it passes by less than the rest of its length
 _STACCATO_FILL = 0.4  # of its written length; the dot asks for about half, and plain detached playing gives more

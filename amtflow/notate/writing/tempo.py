@@ -11,9 +11,9 @@ import numpy as np
 
 from amtflow.core.score import Metre, TempoMark
 from amtflow.core.ticks import beat_ticks
-from amtflow.dsp.sequences import shifted, sticky_path
+from amtflow.dsp.sequences import running_median, shifted, sticky_path
 from amtflow.notate.grid.noise import SURE
-from amtflow.notate.grid.timeline import Timeline, Timing, running_median
+from amtflow.notate.grid.timeline import TEMPO_REACH, Timeline, Timing
 from amtflow.notate.layout.part_layout import Layout
 
 _TEMPO_COST = {False: 3.0, True: 0.1}  # of a new mark, in log2 tempo ratio times bars: a stated tempo is meant
@@ -129,7 +129,7 @@ def _fermatas(holds: list[tuple[int, int, float]], layouts: list[Layout], timeli
 
 def _slowings(slower: np.ndarray, seconds: np.ndarray) -> list[tuple[int, int]]:
     """Return each ritardando's first beat, and that at which it is over. `slower` is against the marked tempo."""
-    smooth = np.maximum(running_median(slower), np.minimum(slower, shifted(slower, -1)))
+    smooth = np.maximum(running_median(slower, TEMPO_REACH), np.minimum(slower, shifted(slower, -1)))
     least = max(_SLOWING, _SLOWING_SPREADS * np.median(np.abs(smooth)))
     found = []
     for low, high in np.flatnonzero(np.diff(np.r_[0, smooth > _IN_TEMPO, 0])).reshape(-1, 2).tolist():

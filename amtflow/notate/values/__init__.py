@@ -1,1 +1,0 @@
-"""How long each note is written."""
