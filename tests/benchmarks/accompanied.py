@@ -12,7 +12,7 @@ from tests.benchmarks.common import data_parser, labelled, print_table
 from tests.helpers import pipeline
 
 RATE = 22050
-CONFIGURATIONS = ["method=accompanied", "method=soloist"]
+CONFIGURATIONS = ["method=soloist", "method=accompanied"]
 PROGRAMS = {"piano": 0, "guitar": 25}
 TRIADS = [(root + np.array(shape)) % 12 for shape in ((0, 4, 7), (0, 3, 7)) for root in range(12)]
 

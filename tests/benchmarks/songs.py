@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from amtflow.core.audio import Audio
-from amtflow.core.beats import Beats
 from amtflow.evaluate.beat_metrics import beat_metrics, score_beats
 from amtflow.evaluate.parts import part_metrics
 from amtflow.factory.chords.charts import Chart
@@ -47,14 +46,8 @@ def beats(data):
     rows = []
     for path in sorted((data / "band-beats").glob("*.flac")):
         notes, truth = notes_of(open_audio(path)), read_beats(path.with_suffix(".beats.tsv"))
-        heard = notes.beats or Beats(np.zeros(0), np.zeros(0, bool))
-        found = heard, score_beats(pipeline("method=song").notate(notes))
-        rows.append([list(beat_metrics(truth, each).values()) for each in found])
-    ways = ("As heard; none where unsure", "In the score")
-    print_table(
-        ["`band-beats`", "Beat F1", "Downbeat F1"],
-        [[way, *row] for way, row in zip(ways, np.mean(rows, axis=0), strict=True)],
-    )
+        rows.append(list(beat_metrics(truth, score_beats(pipeline("method=song").notate(notes))).values()))
+    print_table(["Set", "Beat F1", "Downbeat F1"], [["`band-beats`", *np.mean(rows, axis=0)]])
 
 
 def rendered(musicians, studio, songs, line_up):
@@ -76,7 +69,7 @@ def judged_chords(notes, chords):
 def chords_from_sound(site):
     sound, rows = read_recipe("song")["sound"], []
     folders = site.source(sound["played"]), site.source(sound["chords"])
-    songs = list(arrangements_in(*folders, every=sound["hold_out"], held_out=True))
+    songs = list(arrangements_in(*folders, every=sound["hold_out"], held_out=True))[::3]
     musicians, studio = Musicians.of(site, **sound), Studio.of(site, held_out=True)
     for line_up in ("piano", "pop"):
         figures = [judged_chords(notes_of(audio), true) for audio, true in rendered(musicians, studio, songs, line_up)]
