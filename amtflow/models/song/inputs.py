@@ -8,7 +8,7 @@ from amtflow.core.pitch import LOWEST_KEY
 from amtflow.core.pitch_spectrogram import BINS_PER_KEY, SEMITONES, STEPS_PER_DB, PitchSpectrogram
 from amtflow.dsp.logistic import log_softmax, rectify
 from amtflow.dsp.sequences import shifted, window_sum
-from amtflow.models.scorer.scene import local_level
+from amtflow.models.notes.inputs import local_level
 from amtflow.models.song.stored import LOWEST_SUNG, MEANT, SUNG
 
 HOPS = 2
