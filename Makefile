@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BASIC_PITCH ?= basic-pitch
 SEED ?= 0
+TRIAL ?= 0
 NEEDED_DATA = $(or $(DATA),$(error Give the folder of data sets: make $@ DATA=FOLDER))
 BIN := $(VENV)/bin
 RUNTIME := $(VENV)/.runtime
@@ -34,9 +35,9 @@ lint: $(LINT)/.installed  ## With the versions of constraints.txt, since each ne
 	$(LINT)/bin/ruff format --check .
 	$(LINT)/bin/mypy
 
-models: $(RUNTIME)  ## Rebuild the shipped models; see docs/models.md
-	$(BIN)/python -m pip install --quiet --editable '.[factory]'
-	$(BIN)/snakemake --snakefile amtflow/factory/Snakefile --cores 2 --config data="$(NEEDED_DATA)" seed=$(SEED)
+models: $(RUNTIME)  ## Rebuild the shipped models, or with TRIAL=1 only try each recipe; see docs/models.md
+	$(BIN)/python -m pip install --quiet --editable '.[factory,singer]'
+	$(BIN)/snakemake --snakefile amtflow/factory/Snakefile --cores 2 --config data="$(NEEDED_DATA)" seed=$(SEED) trial=$(TRIAL)
 
 benchmark: $(RUNTIME)  ## Print the tables of docs/benchmarks.md, and draw its picture
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.accuracy "$(NEEDED_DATA)" --picture docs/images/robustness.png

@@ -61,6 +61,12 @@ def read_recipe(name: str, overrides: Sequence[str] = ()) -> dict[str, Any]:
     return recipe
 
 
+def trial_overrides(name: str) -> list[str]:
+    """Return the overrides that cut a shipped recipe down to a few steps."""
+    changes = read_yaml(Path(__file__).with_name("trial.yaml")).get(name, {})
+    return [f"{key}={json.dumps(value)}" for key, value in changes.items()]
+
+
 def build(recipe: dict[str, Any], output: Path, *, data: Path, soundfonts: Path, work: Path, seed: int) -> None:
     """Run the recipe's builder and store what it gives. The same call again resumes from the last checkpoint."""
     settings = {key: value for key, value in recipe.items() if key not in ("builder", "asset", "after")}

@@ -1,3 +1,4 @@
+# For configurations and models of version 0.1.0; see docs/methods/piano.md.
 defaults:
   - nnls
   - _self_

@@ -1,9 +1,6 @@
-# For the scorer of piano_fast, which already sees the notes around each candidate.
+# For the narrow network of piano_fast, which is less sure of true notes.
 defaults:
   - bayes
   - _self_
 
-threshold: 0.5
-prior_weight: 0.15
-figure_weight: 0
-overtone_penalty: 0
+threshold: 0.4

@@ -1,4 +1,4 @@
-"""What the note network adds to the piano method. test_piano_methods.py has what it shares with piano_fast."""
+"""The note network: what it hears, and how it is run. test_piano_methods.py has the methods as a whole."""
 
 import numpy as np
 import pytest
@@ -31,11 +31,12 @@ def test_chords_that_are_struck_again_under_the_pedal_are_heard():
     assert metrics(notes, transcribe(sound, rate=SYNTHESIS_RATE))["onset_f1"] > 0.9
 
 
+@pytest.mark.parametrize("method", ["method=piano", "method=piano_fast"])
 @pytest.mark.parametrize("kind", ["applause", "metronome", "knocks"])
-def test_what_is_not_music_gives_no_notes_and_spares_the_playing(kind):
+def test_what_is_not_music_gives_no_notes_and_spares_the_playing(kind, method):
     noise = getattr(Intruders([], [], [], []), kind)(np.random.default_rng(7), 6)
     music = play(tune(), SYNTHESIS_RATE)
-    heard = transcribe(np.r_[music, noise * (music.max() / np.abs(noise).max())], rate=SYNTHESIS_RATE)
+    heard = transcribe(np.r_[music, noise * (music.max() / np.abs(noise).max())], method, rate=SYNTHESIS_RATE)
     assert metrics(tune(), heard[heard.onset < 4.3])["onset_f1"] > 0.95
     assert np.sum(heard.onset >= 4.3) <= 3
 
@@ -65,12 +66,11 @@ def test_long_silences_are_skipped_and_times_stay():
 
 
 def test_the_network_makes_do_without_the_phase_plane():
-    found = transcribe(play(tune()), "analyze.phase=false", model=pipeline().shipped_model())
-    assert metrics(tune(), found)["onset_f1"] > 0.95
+    assert metrics(tune(), transcribe(play(tune()), "analyze.phase=false"))["onset_f1"] > 0.95
 
 
 def test_the_floor_drops_the_unlikely_candidates():
     steps, sound = pipeline(), play(tune()) + np.random.default_rng(0).normal(0, 0.05, len(play(tune())))
     frames, model = steps.analyze(Audio.of(sound, RATE)), steps.load_model(None)
-    every, few = (pipeline(f"+estimate.floor={floor}").estimate(frames, model=model).notes for floor in (0.001, 0.5))
+    every, few = (pipeline(f"estimate.floor={floor}").estimate(frames, model=model).notes for floor in (0.001, 0.5))
     assert len(every) > len(few) == np.sum(every.confidence > 0.5)

@@ -90,3 +90,9 @@ def test_ensemble_follows_sustained_parts():
 def test_the_solver_works_without_the_network():
     found = transcribe(play(tune()), "estimate=nnls", "track=onset_peaks")
     assert metrics(tune(), found)["onset_f1"] > 0.8
+
+
+def test_short_notes_on_the_top_keys_are_heard(piano):
+    onset = 0.3 + 0.26 * np.arange(24)
+    notes = Notes.of(onset, onset + 0.1, 101 + 3 * np.arange(24) % 8, velocity=85)
+    assert metrics(notes, on_a_piano(notes, piano))["onset_recall"] > 0.9

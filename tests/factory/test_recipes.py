@@ -13,7 +13,7 @@ import yaml
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
 from amtflow.factory.__main__ import main
-from amtflow.factory.recipe import RECIPES, builder_of, read_recipe
+from amtflow.factory.recipe import RECIPES, builder_of, read_recipe, trial_overrides
 from amtflow.simulate.clips.generator import ClipGenerator, trimmed
 from amtflow.simulate.instruments.additive import PluckedStrings
 from amtflow.simulate.players import fretted
@@ -47,7 +47,7 @@ def site(tmp_path_factory):
 @pytest.mark.parametrize("name", RECIPES)
 def test_a_recipe_fits_its_builder(name):
     pytest.importorskip("torch")
-    recipe = read_recipe(name)
+    recipe = read_recipe(name, trial_overrides(name))
     settings = {key: recipe[key] for key in recipe.keys() - {"builder", "asset", "after"}}
     builder = builder_of(recipe["builder"])
     assert inspect.signature(builder).bind("a site", **settings).arguments["site"] == "a site"

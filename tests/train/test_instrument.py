@@ -11,6 +11,7 @@ from amtflow.dsp.templates import Templates
 from amtflow.models.notes.stored import NoteNetwork
 from amtflow.train.perceptrons import fit_perceptron
 from amtflow.workflow import store
+from amtflow.workflow.held_out import accuracy
 from amtflow.workflow.training import train_model
 from tests.helpers import RATE, metrics, pipeline, play, struck_tone, transcribe, tune
 
@@ -29,14 +30,14 @@ def test_missing_keys_are_filled_from_their_neighbours():
     np.testing.assert_array_equal(spectra[keys].argmax(axis=1), BINS_PER_KEY * keys)
 
 
-METHODS = pytest.mark.parametrize("method", ["method=piano"])
+METHODS = pytest.mark.parametrize("method", ["method=piano", "method=piano_fast"])
 
 
 @METHODS
 def test_isolated_notes_give_a_model_that_works_and_is_the_same_each_time(method):
     first, second = (train(NOTES, method, "train.synthetic_minutes=0.5") for _ in range(2))
     assert store.digest(first) == store.digest(second)
-    assert store.digest(first[NoteNetwork]) != store.digest(pipeline().shipped_model()[NoteNetwork])
+    assert store.digest(first[NoteNetwork]) != store.digest(pipeline(method).shipped_model()[NoteNetwork])
     assert metrics(tune(), transcribe(play(tune()), model=first))["onset_f1"] > 0.95
 
 
@@ -48,6 +49,16 @@ def test_calibration_learns_how_late_the_sound_is(method):
     )
     assert model[NoteNetwork].lag_s == pytest.approx(0.08, abs=0.01)
     assert metrics(tune().moved(-0.08), transcribe(play(tune()), model=model))["onset_f1"] > 0.95
+
+
+def test_a_figure_that_only_some_recordings_have_is_their_mean():
+    audio, steps = Audio.of(play(tune()), RATE), pipeline("method=piano_fast")
+    labels = tune().changed(pedal=[(0.5, 2)]), tune()
+    both, alone = (
+        accuracy(steps, steps.shipped_model(), LabelledRecordings(tuple(LabelledRecording(audio, n) for n in some)))
+        for some in (labels, labels[:1])
+    )
+    assert both["pedal_held_f1"] == pytest.approx(alone["pedal_held_f1"])
 
 
 def test_a_score_at_another_tempo_teaches_what_exact_labels_teach():

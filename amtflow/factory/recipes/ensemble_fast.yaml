@@ -4,6 +4,6 @@ sound_of: ensemble
 teacher: shipped
 performances: performances
 attack_s: 0.08
-hours: 2
+hours: 0.8
 small_hours: null
-training: {epochs: 5, learning_rate: 0.003, batch: 366}
+training: {epochs: 4, learning_rate: 0.003, batch: 366}

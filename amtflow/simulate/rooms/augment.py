@@ -4,9 +4,6 @@ import numpy as np
 import soxr
 from scipy import fft
 
-from amtflow.simulate.sampling import log_uniform as log_uniform
-from amtflow.simulate.sampling import pick as pick
-
 _BANDS_HZ = np.array([60, 250, 1000, 3000, 8000])
 
 
