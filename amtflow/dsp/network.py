@@ -10,7 +10,7 @@ from amtflow.core.value import Value
 from amtflow.dsp.logistic import rectify, sigmoid
 
 REGISTERS = 8
-_TILE = 16  # frames, few enough that a layer's arrays stay in the processor's cache
+_TILE = 32  # frames, few enough that a layer's arrays stay in the processor's cache
 # Winograd's F(4, 3) (Lavin and Gray 2016): a filter of three taps gives four frames from six products, not twelve.
 _WINOGRAD_INPUTS = np.array(
     [
@@ -129,7 +129,7 @@ class Summary(Value):
         """Map (frames, width, keys) to (frames, outputs) logits."""
         mixes, keys = self.mixes.astype(np.float32), hidden.shape[2] // REGISTERS
         zero, mean = np.zeros((len(mixes), hidden.shape[2]), np.float32), np.full(keys, 1 / keys, np.float32)
-        tiles = (mixes @ hidden[start : start + 4 * _TILE] for start in range(0, len(hidden), 4 * _TILE))
+        tiles = (mixes @ hidden[start : start + 2 * _TILE] for start in range(0, len(hidden), 2 * _TILE))
         means = np.concatenate([np.maximum(tile, zero, out=tile).reshape(-1, keys) @ mean for tile in tiles])
         return self.network.logits(means.reshape(len(hidden), -1))
 
