@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from amtflow.core.score import Bar, Score
 
-UNSURE_BELOW = 0.5  # the confidence under which a piece's bars deserve a warning
+UNSURE_BELOW = 0.6  # the confidence under which a piece's bars deserve a warning
 
 _VALUES = {4: "whole", 2: "half", 1: "quarter", 0.5: "eighth", 0.25: "16th", 0.125: "32nd"}
 _MOST_CHANGES = 3  # of metre or key that are named

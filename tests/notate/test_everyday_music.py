@@ -175,7 +175,8 @@ def test_a_close_reading_is_offered_and_its_hint_selects_it():
     notes = Notes.of(np.arange(24) * 0.4, np.arange(24) * 0.4 + 0.3, 60)
     score = notate(notes)
     hint = score.alternatives[0]
-    assert "unsure" in summary(score)[1] and hint in summary(score)[2]
+    assert hint in summary(replace(score, confidences=(0.1,)))[2]
+    assert len(summary(replace(score, confidences=(0.99,)))) == 1
     asked = dict(setting.removeprefix("notate.").split("=") for setting in hint.split())
     other = notate(notes, *(f"{key}={value}" for key, value in asked.items()))
     assert (str(other.bars[-1].metre), other.bars[0].tempo.per_minute) == (asked["metre"], int(asked["tempo"]))

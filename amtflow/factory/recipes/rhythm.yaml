@@ -55,5 +55,13 @@ start: null  # a stored model to go on training, or `shipped`
 training: {steps: 12000, rate: 3.0e-3, matrix_rate: 0.008, decay: 0.1, feature_dropout: 0.16, compiled: true}
 decoder:
   pieces: 500
-  rounds: 8
+  rounds: 5
   shares: {concert: 16, pop: 10, violin: 3, lieder: 11, lead_sheets: 20, dances: 6, airs: 4, chorales: 12, made_up_tunes: 8}
+  weights:  # the shipped ones, from which the fitting starts; `models/rhythm/moves.py` explains them
+    {stretch: 0.15, timing: 0.36, steady_timing: 0.14, tempo_creep: 1.47, hold: 0.97, first_hold: 3.04,
+     cut_short: 1.33, evenness: 0.41, even_at_given_tempo: 1.29, step: 0.32, step_prior: 0.1, ratio: 0.66,
+     odd_ratio: -0.41, placed: 0.76, place: 0.2, role: 0.04, level: 0.23, quarter: 0.04, bar: -0.03, evidence: 0.11,
+     given_tempo: 12.95, taps: 3.37, slower: -0.3, slower_line: -0.15, repeat_off_bar: 0.8, repeat_off_half_bar: 0.32,
+     repeat_off_beat: 0.57, repeat_in_long_bar: 0.27, first_place: 0.58, opens_bar: 2.45, in_2/4: -0.01,
+     in_6/8: -0.02, skip: -0.47, skip_odds: 1.87, odd_bar: -10.48, new_metre: -16.24, new_tempo: -12.02,
+     jump_odds: 1.22}

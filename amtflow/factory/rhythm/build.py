@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from amtflow.factory.rhythm.decoder import FIRST_WEIGHTS, Trial, fit_calibration, fit_weights, step_prior
+from amtflow.factory.rhythm.decoder import Trial, fit_calibration, fit_weights, step_prior
 from amtflow.factory.rhythm.examples import some_hints
 from amtflow.factory.rhythm.module import TransformerModule
 from amtflow.factory.rhythm.training import examples_from, train
@@ -60,15 +60,16 @@ def fit_decoder(
     *,
     pieces: int,
     rounds: int,
-    shares: dict[str, float],
+    shares: Settings,
+    weights: Settings,
 ) -> RhythmModel:
-    """The weights are fitted on so many `pieces`, and the confidence on twice as many others.
+    """The weights are fitted, from `weights` on, to so many `pieces`, and the confidence on twice as many others.
 
     They are drawn by `shares`, and less distorted than for the network, since the weights must suit real playing.
     """
     _log.info("Fitting the decoder")
     rng = np.random.default_rng([seed, pieces])
-    model = RhythmModel(network, step_prior(seen.draw(rng) for _ in range(3 * pieces)), FIRST_WEIGHTS, {})
+    model = RhythmModel(network, step_prior(seen.draw(rng) for _ in range(3 * pieces)), weights, {})
 
     milder = {
         name: replace(each, remetred=0, amateur=each.amateur / 2, misheard=each.misheard * 2 / 3)

@@ -26,16 +26,6 @@ from amtflow.models.rhythm.shapes import DOTTED_QUARTER, SHAPES
 from amtflow.models.rhythm.stored import RhythmModel
 from amtflow.simulate.music.labelled import Labelled, metrical
 
-# Where the fitting starts, and towards which it is drawn.
-FIRST_WEIGHTS = dict.fromkeys(FEATURES, 0.0) | {
-    **{"step": 0.3, "ratio": 0.6, "odd_ratio": -0.4, "stretch": 0.15, "timing": 0.35, "steady_timing": 0.15},
-    **{"step_prior": 0.1, "tempo_creep": 1.6, "hold": 1.0, "first_hold": 4.0, "cut_short": 1.3},
-    **{"evenness": 0.4, "even_at_given_tempo": 1.4, "given_tempo": 15.0, "taps": 4.0},
-    **{"placed": 0.8, "place": 0.25, "evidence": 0.1, "role": 0.03, "level": 0.2, "quarter": 0.05},
-    **{"slower": -0.1, "slower_line": -0.2, "first_place": 0.6, "opens_bar": 2.0},
-    **{"repeat_off_bar": 0.8, "repeat_off_half_bar": 0.35, "repeat_off_beat": 0.6, "repeat_in_long_bar": 0.3},
-    **{"skip": -0.5, "skip_odds": 2.1, "odd_bar": -10.0, "new_metre": -17.0, "new_tempo": -13.0, "jump_odds": 1.2},
-}
 _SCALES = np.array([1, 2, 1 / 2, 4, 1 / 4, 3 / 2, 2 / 3, 3, 1 / 3, 3 / 4, 4 / 3])
 _MERITS = np.array([1, 0.9, 0.5])  # of the three `figures`
 _JUMP_COST = 0.02  # of merit: an odd bar that the score lacks puzzles a reader, even if the count is right after it
@@ -93,9 +83,9 @@ def step_prior(pieces: Iterable[Labelled]) -> np.ndarray:
 
 
 def fit_weights(model: RhythmModel, trials: Sequence[Trial], rounds: int, rng: np.random.Generator) -> RhythmModel:
-    first = np.array([FIRST_WEIGHTS[name] for name in FEATURES])
+    """The weights start from the model's own, and are drawn back towards those."""
+    weights = first = np.array([model.weights.get(name, 0.0) for name in FEATURES])
     scale = np.abs(first).clip(0.1)
-    weights = np.array([model.weights[name] for name in FEATURES])
     seen: list[dict[bytes, np.ndarray]] = [{} for _ in trials]
     for number in range(rounds):
         figures = []

@@ -57,6 +57,7 @@ _USUAL_TEMPO = np.log(0.5 / QUARTER)
 _OUTLIER, _LARGE = 2.5, 0.17  # a step is held or cut short if its timing is this unlikely, and its stretch this large
 _EXACT_S = 0.02  # timing that is more even than this earns a reading no more
 _CLOCK_AMONG_TAPS = 0.4  # taps state the tempo, so the clock counts for less
+_TRUST_AFTER_PICKUP = 0.5  # it fixes the bar lines, so the network must not bend the rhythm to reach its own
 _FREE_TEMPO = 0.08  # a given tempo is easily this far off
 
 
@@ -67,6 +68,7 @@ class Scorer(NamedTuple):
     places: Places
     step_prior: np.ndarray  # by [place, step]
     pulse_s: float | None
+    trust: float  # in the network's places
     taps: list[tuple[Phase, np.ndarray]]  # for bars and for beats: each onset's phase, and each place's
     durations: np.ndarray  # for each place, the log of the ticks of its level, of a quarter note and of its bar
 
@@ -77,7 +79,9 @@ class Scorer(NamedTuple):
         tapped = (given.bars_s, places.bar), (given.beats_s, np.where(count, places.bar / count.clip(1), places.pulse))
         taps = [(Phase.of(beliefs.seconds, each), places.tick / unit) for each, unit in tapped if each is not None]
         durations = np.log([places.level, 0 * places.bar + QUARTER, places.bar])
-        return Scorer(beliefs, places, prior, given.pulse_s, taps, durations)
+        return Scorer(
+            beliefs, places, prior, given.pulse_s, 1 if given.pickup is None else _TRUST_AFTER_PICKUP, taps, durations
+        )
 
     def stepping(
         self,
@@ -125,7 +129,7 @@ class Scorer(NamedTuple):
         row["placed"] += beliefs.kind[onset, PLACED]
         classes = {"place": output, "evidence": output, "metre": known, "role": places.role[place]}
         for head, each in (classes | {"level": level, "quarter": quarter, "bar": bar}).items():
-            row[head] += getattr(beliefs, head)[onset][each]
+            row[head] += self.trust * getattr(beliefs, head)[onset][each]
         if self.pulse_s:
             row["given_tempo"] -= (np.abs(tempo + np.log(places.pulse[place] / self.pulse_s)) - _FREE_TEMPO).clip(
                 0

@@ -28,7 +28,7 @@ _LEAST_SKIP = -7.0  # the log odds under which no skip is tried
 _QUARTER_S = 0.1, 8.0  # from a scherzo to an adagio that is written in 32nds
 _GIVEN_TEMPOS, _GIVEN_TEMPO_REACH = np.array([0, -0.12, 0.12]), 0.5  # in log tempo: at the start, and at most
 _LOOK_AHEAD = 16  # onsets, to where the tempo of a new section is read
-_GIVEN_PICKUP = 12.0  # the bonus for starting there, and not some beats away
+_GIVEN_PICKUP = 5.0  # the bonus for starting there, and not some beats away
 _DOUBLINGS = 8  # of the tempo, that are told apart
 
 # The rows of `_Beam.state`. TICKS are those of this onset's step, and 0 for a skip; LAST_STEP is a class of STEPS.
