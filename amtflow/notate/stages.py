@@ -1,5 +1,6 @@
 """The stages of notating, in their order."""
 
+import logging
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +31,8 @@ from amtflow.notate.tonality.keys import choose_keys, key_name
 from amtflow.notate.tonality.spelling import spell
 from amtflow.notate.writing.assembly import Harmony, assemble, silence
 
-_SINGER = Intonation(drift_cents=7, scatter_cents=18, key_weight=1, scoop_s=0.16)
+_SINGER = Intonation(drift_cents=7, scatter_cents=18, key_weight=1, scoop_s=0.16)  # as in `drifting_tuning`
+_log = logging.getLogger(__name__)
 
 
 def make_score(notes: Notes, hints: Hints, model: Model | None = None) -> Score:
@@ -78,7 +80,12 @@ def make_score(notes: Notes, hints: Hints, model: Model | None = None) -> Score:
 
 def _as_meant(notes: Notes) -> Notes:
     """Name a singer's measured pitches. Those of a transcription are named already, or were corrected by its reader."""
-    return _SINGER.as_meant(notes) if is_loose_line(notes) and not is_transcription(notes) else notes
+    if not is_loose_line(notes) or is_transcription(notes):
+        return notes
+    meant = _SINGER.as_meant(notes)
+    if not np.array_equal(meant.pitch, notes.pitch):
+        _log.warning("notes were renamed by the singer's key and drift. To keep the table's own, remove its cents.")
+    return meant
 
 
 def _timed(folded: Folded, rhythm: RhythmModel, hints: Hints) -> tuple[Folded, Timing]:

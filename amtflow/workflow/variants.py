@@ -78,7 +78,8 @@ class Step:
 
     def __call__(self, *inputs: Any, model: Model | None = None) -> Any:
         model = model or self.given
-        parts = [part_of(model, kind) for kind in self.variant.parts_from(model)]
+        passed = {type(each) for each in inputs}  # a caller may hand over the parts itself
+        parts = [part_of(model, kind) for kind in self.variant.parts_from(model) if kind not in passed]
         for name, path in self.files.items():
             if is_pattern(path):
                 raise ConfigError(f"{self.variant.step}.{name}={path} has no recording to lie beside. Name one file.")

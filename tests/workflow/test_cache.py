@@ -102,7 +102,8 @@ def test_the_code_hash_follows_every_import_that_python_parses():
 
 
 def test_every_data_file_of_the_package_counts_in_some_hash():
-    modules = (".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts) for path in PACKAGE.glob("*/*.py"))
+    paths = [*PACKAGE.glob("*/*.py"), PACKAGE / "export/page/document.py"]
+    modules = (".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts) for path in paths)
     steps = [name for name in modules if name.split(".")[1] not in ("train", "workflow", "cli")]
     assert {path for path in code._data_files() if path.suffix not in (".typed", ".md")} <= code.code_files(*steps)
 
