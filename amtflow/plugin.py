@@ -1,14 +1,14 @@
 """What another package needs to extend amtflow. These names keep working in later releases; see docs/plugins.md."""
 
 from amtflow.core.audio import Audio
-from amtflow.core.evidence import Activations, Evidence, NoteCandidates
-from amtflow.core.frames import Frames
 from amtflow.core.model import ModelPart
 from amtflow.core.notes import Notes
-from amtflow.core.pitch_spectrogram import PitchSpectrogram
+from amtflow.core.resources import shipped
 from amtflow.core.settings import File, Range
-from amtflow.core.sources import IsolatedNotes, LabelledRecordings
-from amtflow.workflow.resources import shipped
+from amtflow.core.signals.evidence import Activations, Evidence, NoteCandidates
+from amtflow.core.signals.frames import Frames
+from amtflow.core.signals.pitch_spectrogram import PitchSpectrogram
+from amtflow.core.training.sources import IsolatedNotes, LabelledRecordings
 
 SNAKEFILE = str(shipped("Snakefile"))  # for the `module` of another Snakemake workflow
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.peaks import PitchPoints, SpectralPeaks
 from amtflow.core.pitch import midi_to_hz
+from amtflow.core.signals.peaks import PitchPoints, SpectralPeaks
 from tests.helpers import pipeline
 
 RATE = 44100

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from amtflow.core.monophonic import PitchTrack
 from amtflow.core.pitch import midi_to_hz
+from amtflow.core.signals.monophonic import PitchTrack
 from tests.helpers import RATE
 
 TIMBRES = {

@@ -1,6 +1,7 @@
 """Imports point down the layers only, and no step imports another."""
 
 import ast
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -31,3 +32,8 @@ def test_imports_point_down(layer):
     for path in paths:
         upward = {name for name in imported_layers(path) if name != layer and DEPTH[name] <= DEPTH[layer]}
         assert not upward, f"{path} imports {upward}"
+
+
+def test_no_folder_holds_over_24_modules():
+    counts = Counter(path.parent for path in PACKAGE.rglob("*.py") if path.name != "__init__.py")
+    assert {folder: count for folder, count in counts.items() if count > 24} == {}

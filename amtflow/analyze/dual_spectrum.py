@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 
 from amtflow.core.audio import Audio, frame_batches
-from amtflow.core.monophonic import BAND_EDGES_HZ, DB_STEP, DualSpectrogram
 from amtflow.core.settings import Count, Range
+from amtflow.core.signals.monophonic import BAND_EDGES_HZ, DB_STEP, DualSpectrogram
 
 _HIGHEST_BIN_HZ = 6000
 _LEAST_POWER = 1e-24

@@ -9,8 +9,8 @@ import numpy as np
 
 from amtflow.analyze.peak_picker import Decibels, PeakPicker
 from amtflow.core.audio import Audio
-from amtflow.core.peaks import SpectralPeaks
 from amtflow.core.settings import Count, Positive, Range, SampleRate
+from amtflow.core.signals.peaks import SpectralPeaks
 
 
 def lulu_peaks(

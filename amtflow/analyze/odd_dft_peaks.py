@@ -6,8 +6,8 @@ import numpy as np
 
 from amtflow.analyze.peak_picker import Decibels, PeakPicker
 from amtflow.core.audio import Audio
-from amtflow.core.peaks import SpectralPeaks
 from amtflow.core.settings import Positive, Range, SampleRate
+from amtflow.core.signals.peaks import SpectralPeaks
 
 MAIN_LOBE_EXPONENT = 1.37  # the paper's G: the value of least greatest error on pure tones, which a test refits
 

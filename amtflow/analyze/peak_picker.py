@@ -7,8 +7,8 @@ from typing import Annotated
 import numpy as np
 
 from amtflow.core.audio import Audio, frame_batches
-from amtflow.core.peaks import SpectralPeaks
 from amtflow.core.settings import Range
+from amtflow.core.signals.peaks import SpectralPeaks
 
 Decibels = Annotated[float, Range(0, 120)]
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from amtflow.core.audio import Audio, frame_batches
 from amtflow.core.pitch import LOWEST_KEY, hz_to_midi, midi_to_hz
-from amtflow.core.pitch_spectrogram import BINS_PER_KEY, SEMITONES, SILENCE_DB, STEPS_PER_DB, PitchSpectrogram
 from amtflow.core.settings import Range, SampleRate
+from amtflow.core.signals.pitch_spectrogram import BINS_PER_KEY, SEMITONES, SILENCE_DB, STEPS_PER_DB, PitchSpectrogram
 
 Samples = Annotated[int, Range(64, 32768)]
 

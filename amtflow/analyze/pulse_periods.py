@@ -12,8 +12,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from amtflow.core.audio import Audio, frame_batches
-from amtflow.core.monophonic import DetectorPeriods
 from amtflow.core.settings import Count, Positive, Range, SampleRate
+from amtflow.core.signals.monophonic import DetectorPeriods
 
 _BLIND_PERIODS = 0.4
 _DECAY_PER_PERIOD = 0.695

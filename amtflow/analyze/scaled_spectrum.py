@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 
 from amtflow.core.audio import Audio, frame_batches
-from amtflow.core.harmonics import ScaledSpectrogram
 from amtflow.core.settings import Range, SampleRate, Share
+from amtflow.core.signals.harmonics import ScaledSpectrogram
 from amtflow.dsp.tonality import has_tone
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from amtflow.core.audio import Audio
 from amtflow.core.settings import SampleRate
-from amtflow.core.waveforms import Waveform
+from amtflow.core.signals.waveforms import Waveform
 
 
 def waveform(audio: Audio, *, sample_rate: SampleRate, normalize: bool = True) -> Waveform:

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from amtflow.core.grid import Grid
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.grid import Grid
 from amtflow.core.settings import Count, Positive, Share
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from amtflow.cli.arguments import Once, split_words
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
-from amtflow.core.sources import IsolatedNotes, LabelledRecordings, Source
+from amtflow.core.training.sources import IsolatedNotes, LabelledRecordings, Source
 from amtflow.io.corpora.sources import read_genres, read_source
 from amtflow.io.own_results import check_writable, result_path
 from amtflow.models.notes.stored import NoteNetwork

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from amtflow.core.beats import Beats
-from amtflow.core.grid import Grid
 from amtflow.core.instrument import Instrument
 from amtflow.core.pedal import merged_presses, next_lift
 from amtflow.core.pitch import velocity_to_db
+from amtflow.core.rhythm.beats import Beats
+from amtflow.core.rhythm.grid import Grid
 from amtflow.core.texts import Marker, Omission, Syllable
 from amtflow.core.tracks import Tracks
 from amtflow.core.value import Value

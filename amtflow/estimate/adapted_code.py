@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from amtflow.core.settings import Count, NonNegative, Positive
-from amtflow.core.waveforms import Impulses, Waveform, WaveformDictionary
+from amtflow.core.signals.waveforms import Impulses, Waveform, WaveformDictionary
 from amtflow.estimate.sparse.partials import Partials
 from amtflow.estimate.sparse_code import Coding, KeyFinder, faded_window, solve, sparse_code
 

@@ -3,9 +3,9 @@
 import os
 from functools import partial
 
-from amtflow.core.evidence import NoteCandidates
-from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.core.settings import Count, Share
+from amtflow.core.signals.evidence import NoteCandidates
+from amtflow.core.signals.pitch_spectrogram import PitchSpectrogram
 from amtflow.dsp.templates import Templates
 from amtflow.models.notes.candidates import candidates
 from amtflow.models.notes.inference import predict

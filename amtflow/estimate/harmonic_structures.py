@@ -8,9 +8,9 @@ from typing import Annotated
 import numpy as np
 
 from amtflow.core.errors import ConfigError
-from amtflow.core.peaks import PitchPoints, Points, SpectralPeaks, harmonic_numbers
 from amtflow.core.pitch import midi_to_hz
 from amtflow.core.settings import NonNegative, Range, Share
+from amtflow.core.signals.peaks import PitchPoints, Points, SpectralPeaks, harmonic_numbers
 
 Octave = Annotated[int, Range(0, 9)]
 

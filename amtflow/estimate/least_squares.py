@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from amtflow.core.evidence import Activations
-from amtflow.core.harmonics import HarmonicTemplates, ScaledSpectrogram
 from amtflow.core.pitch import midi_to_hz
 from amtflow.core.settings import Count, NonNegative, Range, Share
+from amtflow.core.signals.evidence import Activations
+from amtflow.core.signals.harmonics import HarmonicTemplates, ScaledSpectrogram
 
 _BATCH = 256  # frames that are solved together
 _RIDGE = 1e-6  # keeps the equations solvable when there are more candidates than components

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from amtflow.core.evidence import Activations
 from amtflow.core.pitch import LOWEST_KEY
-from amtflow.core.pitch_spectrogram import SILENCE_DB, STEPS_PER_DB, PitchSpectrogram, to_magnitude
 from amtflow.core.settings import Count, Share
+from amtflow.core.signals.evidence import Activations
+from amtflow.core.signals.pitch_spectrogram import SILENCE_DB, STEPS_PER_DB, PitchSpectrogram, to_magnitude
 from amtflow.dsp.templates import Templates
 
 _BLOCK = 8192

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from amtflow.core.monophonic import DualSpectrogram, NoteCues
 from amtflow.core.settings import NonNegative
+from amtflow.core.signals.monophonic import DualSpectrogram, NoteCues
 from amtflow.models.melody.boundary_features import boundary_features
 from amtflow.models.melody.pitch_candidates import MARGIN, Search, excerpt, follow_pitch, relative_level
 from amtflow.models.melody.stored import LeadNetworks, MelodyNetworks

@@ -13,7 +13,7 @@ import numpy as np
 
 from amtflow.core.errors import ConfigError
 from amtflow.core.settings import Count, NonNegative, Positive, Share
-from amtflow.core.waveforms import Impulses, Waveform, WaveformDictionary
+from amtflow.core.signals.waveforms import Impulses, Waveform, WaveformDictionary
 from amtflow.estimate.sparse.convolution import unit_norm
 from amtflow.estimate.sparse_code import Coding, sparse_code
 

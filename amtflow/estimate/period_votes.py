@@ -5,9 +5,9 @@ The six newest periods are the candidates. The one that agrees with most of the 
 
 import numpy as np
 
-from amtflow.core.monophonic import DetectorPeriods, PitchTrack
 from amtflow.core.pitch import hz_to_midi
 from amtflow.core.settings import NonNegative, Share
+from amtflow.core.signals.monophonic import DetectorPeriods, PitchTrack
 
 _PENALTIES = (1, 2, 5, 7)  # for agreeing within 1, 2, 3 and 4 times the tolerance
 _CHUNK = 4096

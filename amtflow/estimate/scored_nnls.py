@@ -1,8 +1,8 @@
 """For configurations of version 0.1.0: `dense_nnls`, but a model's scorer comes before its network."""
 
-from amtflow.core.evidence import NoteCandidates
-from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.core.settings import Count, Share
+from amtflow.core.signals.evidence import NoteCandidates
+from amtflow.core.signals.pitch_spectrogram import PitchSpectrogram
 from amtflow.dsp.templates import Templates
 from amtflow.estimate.dense_nnls import dense_nnls
 from amtflow.models.notes.stored import NoteNetwork

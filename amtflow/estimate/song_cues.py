@@ -1,8 +1,8 @@
 """A song: the voice and the beats from networks of their own, and every note that sounds from `dense_nnls`."""
 
 from amtflow.core.errors import ConfigError
-from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.core.settings import Count, Share
+from amtflow.core.signals.pitch_spectrogram import PitchSpectrogram
 from amtflow.dsp.templates import Templates
 from amtflow.estimate.dense_nnls import dense_nnls
 from amtflow.models.notes.stored import NoteNetwork

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from amtflow.core.settings import Count, Positive, Range, Share
-from amtflow.core.waveforms import Impulses, Waveform, WaveformDictionary
+from amtflow.core.signals.waveforms import Impulses, Waveform, WaveformDictionary
 from amtflow.dsp.nnls import solve_nnls
 from amtflow.dsp.tonality import has_tone
 from amtflow.estimate.sparse.convolution import solve_sparse_code, unit_norm

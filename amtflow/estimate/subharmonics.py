@@ -9,8 +9,8 @@ from typing import Annotated
 
 import numpy as np
 
-from amtflow.core.peaks import PitchPoints, Points, SpectralPeaks, harmonic_numbers
 from amtflow.core.settings import NonNegative, Positive, Range, Share
+from amtflow.core.signals.peaks import PitchPoints, Points, SpectralPeaks, harmonic_numbers
 
 
 def subharmonics(

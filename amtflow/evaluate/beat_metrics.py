@@ -9,8 +9,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from amtflow.core.beats import Beats
-from amtflow.core.grid import Grid
+from amtflow.core.rhythm.beats import Beats
+from amtflow.core.rhythm.grid import Grid
 from amtflow.core.score import Metre, Score
 
 TOLERANCE_S = 0.07

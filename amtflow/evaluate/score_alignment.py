@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from amtflow.core.symbols import Symbol
+from amtflow.core.written.symbols import Symbol
 
 # Past this many pairs of onsets, some 14,000 a side, the path keeps to a band round the diagonal. A pair takes a byte.
 MOST_CELLS = 200_000_000

@@ -10,7 +10,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from amtflow.core.symbols import Symbol
+from amtflow.core.written.symbols import Symbol
 from amtflow.evaluate.score_alignment import aligned_sets
 
 RATINGS = ("pitch_rating", "rhythm_rating", "positioning_rating")

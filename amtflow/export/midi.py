@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from amtflow.core.grid import Grid
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
+from amtflow.core.rhythm.grid import Grid
 from amtflow.core.score import Score
 from amtflow.core.tracks import EITHER_HAND, LEFT_HAND, RIGHT_HAND
 from amtflow.export.midi_channels import Share, share_channels

@@ -1,6 +1,6 @@
 """The shipped note-transition priors."""
 
-from amtflow.core.priors import POOLED, Priors
+from amtflow.core.training.priors import POOLED, Priors
 from amtflow.io.folders import find_files
 from amtflow.io.midi.reading import MIDI_SUFFIXES, read_midi
 from amtflow.simulate.site import Site

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from amtflow.core.errors import ConfigError, InputError
 from amtflow.core.model import AcousticPart, Model, ModelPart, Part
+from amtflow.core.resources import ASSETS
 from amtflow.core.value import Value
 from amtflow.dsp.network import DilatedNetwork
 from amtflow.io.store.hdf5 import open_arrays
@@ -17,8 +18,6 @@ from amtflow.io.store.values import load
 from amtflow.models.chords.stored import ChordNetwork
 from amtflow.models.listener.stored import Listener
 from amtflow.models.notation.stored import Fitted, NotationNetworks
-
-ASSETS = Path(__file__).resolve().parent.parent / "assets"
 
 # Version 0.1.0's factory stored these as bare networks, which only the recipe in the file tells apart.
 _PART_OF_BUILDER = {"chords.building": ChordNetwork, "listener": Listener}

@@ -8,13 +8,13 @@ from typing import Annotated
 
 import numpy as np
 
-from amtflow.core.grid import Grid
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.grid import Grid
+from amtflow.core.rhythm.onsets import Onsets
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.core.score import Metre, Score
 from amtflow.core.settings import Count, NonNegative, Range
-from amtflow.core.ticks import QUARTER
 from amtflow.dsp.lloyd_max import lloyd_max
 from amtflow.models.notation.stored import NotationNetworks
 from amtflow.notate.grid.timeline import extended

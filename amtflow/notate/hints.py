@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from typing import Annotated
 
-from amtflow.core.beats import Beats
+from amtflow.core.rhythm.beats import Beats
+from amtflow.core.rhythm.ticks import QUARTER, SIXTEENTH
 from amtflow.core.score import LETTERS_BY_FIFTHS, Key, Metre
-from amtflow.core.ticks import QUARTER, SIXTEENTH
 
 TEMPO_RANGE = 10, 400  # beats a minute
 

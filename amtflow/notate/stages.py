@@ -8,7 +8,7 @@ import numpy as np
 from amtflow.core.errors import InputError
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
 from amtflow.core.score import ChordSymbol, Score
 from amtflow.dsp.intonation import Intonation, is_loose_line
 from amtflow.models.chords.stored import ChordNetwork

@@ -1,7 +1,7 @@
 """What the terminal says of a score."""
 
-from amtflow.core.overview import overviews
 from amtflow.core.score import Score
+from amtflow.core.written.overview import overviews
 
 _UNSURE = "The bars are unsure{}. If they are wrong, give notate.metre, notate.tempo, notate.pickup or notate.beats."
 

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
-from amtflow.core.evidence import NoteCandidates
 from amtflow.core.notes import Notes
-from amtflow.core.priors import CHORD_S, GenrePriors, Priors, chord_numbers, chord_roll
 from amtflow.core.settings import Range, Share
+from amtflow.core.signals.evidence import NoteCandidates
+from amtflow.core.training.priors import CHORD_S, GenrePriors, Priors, chord_numbers, chord_roll
 from amtflow.dsp.logistic import sigmoid
 from amtflow.track.piece_priors import piece_lift
 

@@ -1,8 +1,8 @@
 """Keep the candidates whose confidence reaches a threshold, as they are."""
 
-from amtflow.core.evidence import NoteCandidates
 from amtflow.core.notes import Notes
 from amtflow.core.settings import Share
+from amtflow.core.signals.evidence import NoteCandidates
 
 
 def confident(evidence: NoteCandidates, *, threshold: Share) -> Notes:

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from amtflow.core.monophonic import NoteCues, runs
 from amtflow.core.notes import Notes
 from amtflow.core.settings import NonNegative, Positive, Share
+from amtflow.core.signals.monophonic import NoteCues, runs
 from amtflow.track.soft_notes import without_soft_notes
 
 _GATHER = np.array([1, 2, 3, 3, 3, 2, 1]) / 9.2  # gathers a blurred peak, and leaves a certain one at about 1

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from amtflow.core.evidence import Activations
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import db_to_velocity
-from amtflow.core.priors import FRAME_S, GenrePriors, Priors
 from amtflow.core.settings import NonNegative, Positive, Share
+from amtflow.core.signals.evidence import Activations
+from amtflow.core.training.priors import FRAME_S, GenrePriors, Priors
 
 _ATTACK_S = 0.1  # how long a strength takes to rise in frames of the paper's length
 _LOUDEST_DB = -3.0  # the level given to the recording's strongest note

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import db_to_velocity
 from amtflow.core.settings import NonNegative, Positive, Share
-from amtflow.core.waveforms import Impulses
+from amtflow.core.signals.waveforms import Impulses
 
 _CELL_S = 0.1  # the grid on which the highest peak nearby is found
 _LOUDEST_DB = -3.0  # the level given to the recording's strongest note

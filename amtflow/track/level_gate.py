@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from amtflow.core.monophonic import PitchTrack, runs
 from amtflow.core.notes import Notes
 from amtflow.core.settings import NonNegative, Positive, Share
+from amtflow.core.signals.monophonic import PitchTrack, runs
 
 
 def level_gate(

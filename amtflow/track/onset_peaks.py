@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from amtflow.core.evidence import Activations
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import db_to_velocity
 from amtflow.core.settings import Positive, Share
+from amtflow.core.signals.evidence import Activations
 
 
 def onset_peaks(

@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.peaks import PitchPoints
 from amtflow.core.settings import NonNegative, Range, Share
+from amtflow.core.signals.peaks import PitchPoints
 
 
 def semitone_runs(

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from amtflow.core.monophonic import PitchTrack, runs
 from amtflow.core.notes import Notes
 from amtflow.core.settings import Positive, Share
+from amtflow.core.signals.monophonic import PitchTrack, runs
 
 
 def stable_pitch(

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.peaks import PitchPoints
 from amtflow.core.settings import NonNegative, Positive, Share
+from amtflow.core.signals.peaks import PitchPoints
 
 _FULL_SCALE = 2**15  # the paper adds 1 to sums of 16-bit samples; here the loudest hop stands for full scale
 

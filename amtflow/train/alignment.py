@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.priors import chord_numbers, chord_roll
+from amtflow.core.training.priors import chord_numbers, chord_roll
 
 _SURE = 0.5
 _SKIP_COST = 0.05  # of leaving out a chord on either side, where an equal pair gains 1

@@ -9,7 +9,7 @@ import numpy as np
 from amtflow.core.audio import Audio
 from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
-from amtflow.core.sources import LabelledRecording
+from amtflow.core.training.sources import LabelledRecording
 from amtflow.simulate.instruments.sampler import RATE
 from amtflow.simulate.rooms.augment import add_noise, filtered, random_equaliser
 from amtflow.train.alignment import align

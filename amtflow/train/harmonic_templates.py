@@ -7,10 +7,10 @@ from sklearn.decomposition import PCA
 
 from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError, InputError
-from amtflow.core.harmonics import HarmonicTemplates, ScaledSpectrogram
 from amtflow.core.model import ModelPart
 from amtflow.core.settings import MidiPitch, Positive
-from amtflow.core.sources import IsolatedNote, IsolatedNotes
+from amtflow.core.signals.harmonics import HarmonicTemplates, ScaledSpectrogram
+from amtflow.core.training.sources import IsolatedNote, IsolatedNotes
 from amtflow.train.neighbours import takes_of
 
 

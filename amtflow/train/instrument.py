@@ -11,10 +11,10 @@ import numpy as np
 from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model, ModelPart
-from amtflow.core.pitch_spectrogram import PitchSpectrogram
 from amtflow.core.settings import NonNegative, Positive, Range, Seed, Share
-from amtflow.core.sources import IsolatedNotes, LabelledRecording, Source
-from amtflow.core.step import Bound
+from amtflow.core.signals.pitch_spectrogram import PitchSpectrogram
+from amtflow.core.training.sources import IsolatedNotes, LabelledRecording, Source
+from amtflow.core.training.step import Bound
 from amtflow.dsp.templates import Templates
 from amtflow.estimate.dense_nnls import dense_nnls
 from amtflow.models.notes.stored import NoteNetwork

@@ -11,7 +11,7 @@ import numpy as np
 from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import LOWEST_KEY
-from amtflow.core.pitch_spectrogram import PitchSpectrogram
+from amtflow.core.signals.pitch_spectrogram import PitchSpectrogram
 from amtflow.dsp.templates import Templates
 from amtflow.models.notes import stored
 from amtflow.models.notes.inference import predict

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from amtflow.core.sources import IsolatedNote, IsolatedNotes
+from amtflow.core.training.sources import IsolatedNote, IsolatedNotes
 
 
 def takes_of(source: IsolatedNotes, pitch: int) -> list[IsolatedNote]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.priors import FRAME_S, GenrePriors, Priors, chord_numbers, chord_roll
+from amtflow.core.training.priors import FRAME_S, GenrePriors, Priors, chord_numbers, chord_roll
 
 _PSEUDO_COUNT = 20  # observations' worth of the unconditional probability in each row
 

@@ -9,7 +9,7 @@ from sklearn.decomposition import PCA
 from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import KEYS, LOWEST_KEY
-from amtflow.core.pitch_spectrogram import BINS_PER_KEY, PitchSpectrogram, to_magnitude
+from amtflow.core.signals.pitch_spectrogram import BINS_PER_KEY, PitchSpectrogram, to_magnitude
 from amtflow.dsp.templates import Templates
 
 _AFTER_ATTACK_S = (0.04, 0.13)

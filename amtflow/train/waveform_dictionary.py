@@ -9,8 +9,8 @@ from amtflow.core.audio import Audio
 from amtflow.core.model import ModelPart
 from amtflow.core.pitch import KEYS, LOWEST_KEY
 from amtflow.core.settings import Range
-from amtflow.core.sources import IsolatedNotes
-from amtflow.core.waveforms import Waveform, WaveformDictionary
+from amtflow.core.signals.waveforms import Waveform, WaveformDictionary
+from amtflow.core.training.sources import IsolatedNotes
 from amtflow.estimate.sparse.convolution import unit_norm
 from amtflow.train.neighbours import takes_of
 

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from amtflow.core.beats import Beats
 from amtflow.core.errors import ConfigError, InputError
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.beats import Beats
 from amtflow.evaluate.beat_metrics import beat_metrics, grid_beats
 from amtflow.evaluate.error_kinds import error_kinds
 from amtflow.evaluate.parts import is_melody

@@ -12,9 +12,9 @@ from typing import Any
 import yaml
 
 from amtflow.core.errors import ConfigError
+from amtflow.core.resources import shipped
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.plugins import plugins
-from amtflow.workflow.resources import shipped
 
 VARIABLE = "AMTFLOW_CONFIG_PATH"
 # These groups' files hold whole sections, and the others' files one section's keys.

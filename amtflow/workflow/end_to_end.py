@@ -8,9 +8,9 @@ from functools import wraps
 from typing import Any
 
 from amtflow.core.audio import Audio
-from amtflow.core.evidence import NoteCandidates
 from amtflow.core.notes import Notes
-from amtflow.core.waveforms import Waveform
+from amtflow.core.signals.evidence import NoteCandidates
+from amtflow.core.signals.waveforms import Waveform
 
 
 def as_estimate(function: Callable[..., Notes]) -> Callable[..., NoteCandidates]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from amtflow.core.audio import Audio
 from amtflow.core.model import Model
-from amtflow.core.sources import IsolatedNotes, LabelledRecording, LabelledRecordings
+from amtflow.core.training.sources import IsolatedNotes, LabelledRecording, LabelledRecordings
 from amtflow.simulate.clips.calibration import own_instrument_clip
 from amtflow.simulate.instruments.sampler import RATE, Bank
 from amtflow.train.calibration import in_time

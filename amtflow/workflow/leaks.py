@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from amtflow.core.model import Model
-from amtflow.core.trained_on import TrainedOn
+from amtflow.core.training.trained_on import TrainedOn
 from amtflow.io.corpora.sources import training_recordings
 from amtflow.workflow.run.inputs import sha256_of
 

@@ -13,7 +13,8 @@ from amtflow.core.instrument import Instrument
 from amtflow.core.model import AcousticPart, Model, ModelPart
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Piece
-from amtflow.core.priors import Priors
+from amtflow.core.resources import ASSETS
+from amtflow.core.training.priors import Priors
 from amtflow.export.files import FORMATS
 from amtflow.io.atomic import atomic_path
 from amtflow.io.audio.opening import AUDIO_SUFFIXES, open_audio
@@ -23,7 +24,6 @@ from amtflow.workflow.auto.methods import AUTO, KINDS, KINDS_OF_SINGING, Kind, c
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.framing import Framing
 from amtflow.workflow.instruments import Players, shipped_instrument
-from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.variants import Step, bind, find_variant, variant_names
 
 if TYPE_CHECKING:  # Hydra is slow to load, and a job of `run` has no need of it

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
-from amtflow.core.printed import note_array
+from amtflow.core.rhythm.beats import Beats
 from amtflow.core.score import Score
+from amtflow.core.written.printed import note_array
 from amtflow.dsp.matching import USUAL_ONSET_TOLERANCE_S, OffsetTolerance
 from amtflow.evaluate.beat_metrics import beat_metrics, score_beats
 from amtflow.evaluate.label_fit import misfit

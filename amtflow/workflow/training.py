@@ -5,7 +5,7 @@ from dataclasses import replace
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import AcousticPart, Model, ModelPart
 from amtflow.core.notes import Notes
-from amtflow.core.sources import Source
+from amtflow.core.training.sources import Source
 from amtflow.workflow.pipeline import Pipeline
 from amtflow.workflow.variants import Step, bind
 

@@ -19,14 +19,14 @@ from typing import Any, get_args, get_type_hints
 
 from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError, InputError, describe
-from amtflow.core.evidence import NoteCandidates
 from amtflow.core.model import Model, ModelPart
 from amtflow.core.notes import Notes
-from amtflow.core.waveforms import Waveform
+from amtflow.core.resources import PACKAGE, shipped
+from amtflow.core.signals.evidence import NoteCandidates
+from amtflow.core.signals.waveforms import Waveform
 from amtflow.models.loading import part_of
 from amtflow.workflow.checks import check_settings, file_beside, is_pattern, unknown_name
 from amtflow.workflow.end_to_end import as_estimate
-from amtflow.workflow.resources import PACKAGE, shipped
 
 Need = tuple[type[ModelPart], ...]
 

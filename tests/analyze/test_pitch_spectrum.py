@@ -3,7 +3,7 @@ import pytest
 
 from amtflow.core.audio import Audio
 from amtflow.core.pitch import LOWEST_KEY
-from amtflow.core.pitch_spectrogram import BINS_PER_KEY, STEPS_PER_DB
+from amtflow.core.signals.pitch_spectrogram import BINS_PER_KEY, STEPS_PER_DB
 from tests.helpers import RATE, pipeline, play, tune
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from amtflow.core.audio import Audio
-from amtflow.core.sources import LabelledRecordings
+from amtflow.core.training.sources import LabelledRecordings
 from amtflow.dsp.matching import match_notes
 from amtflow.io.corpora.sources import read_source
 from amtflow.io.notes import read_notes

@@ -5,7 +5,7 @@ from dataclasses import replace
 import mir_eval
 import numpy as np
 
-from amtflow.core.grid import Grid
+from amtflow.core.rhythm.grid import Grid
 from amtflow.core.score import CHORD_KINDS
 from amtflow.factory.chords.charts import chart_of, lead_sheets_in
 from amtflow.factory.recipe import read_recipe

@@ -11,8 +11,8 @@ import soundfile
 from scipy import fft
 
 from amtflow.core.audio import Audio
-from amtflow.core.sources import IsolatedNote, IsolatedNotes
-from amtflow.core.waveforms import WaveformDictionary
+from amtflow.core.signals.waveforms import WaveformDictionary
+from amtflow.core.training.sources import IsolatedNote, IsolatedNotes
 from amtflow.estimate import note_lengths
 from amtflow.estimate.sparse.convolution import objective, solve_sparse_code
 from amtflow.estimate.sparse_code import KeyFinder, faded_window

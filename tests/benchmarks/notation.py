@@ -12,11 +12,11 @@ import numpy as np
 import soundfile
 
 import amtflow
-from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
-from amtflow.core.overview import UNSURE_BELOW
-from amtflow.core.printed import printed_notes
+from amtflow.core.rhythm.beats import Beats
 from amtflow.core.score import Metre
+from amtflow.core.written.overview import UNSURE_BELOW
+from amtflow.core.written.printed import printed_notes
 from amtflow.evaluate.notation_metrics import FIGURES, notation_metrics
 from amtflow.export.musicxml import musicxml_text
 from amtflow.factory.recipe import SOUNDFONTS, build, read_recipe

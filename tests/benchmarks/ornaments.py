@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
 from amtflow.evaluate.notation_metrics import align
 from amtflow.io.midi.reading import read_midi
 from amtflow.io.scores.document import read_document

@@ -7,7 +7,7 @@ import music21
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.printed import note_array, printed_notes
+from amtflow.core.written.printed import note_array, printed_notes
 from amtflow.evaluate.notation_metrics import notation_metrics
 from amtflow.models.loading import given_model
 from amtflow.notate.hints import Hints

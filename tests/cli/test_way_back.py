@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from amtflow.cli.main import main
-from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
 from amtflow.core.piece import Call, Piece
+from amtflow.core.rhythm.beats import Beats
 from amtflow.io.instruments import instrument_table
 from amtflow.workflow.notating import take_up
 from amtflow.workflow.saving import save

@@ -9,8 +9,8 @@ from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
-from amtflow.core.sources import IsolatedNote, IsolatedNotes
-from amtflow.core.waveforms import WaveformDictionary
+from amtflow.core.signals.waveforms import WaveformDictionary
+from amtflow.core.training.sources import IsolatedNote, IsolatedNotes
 from amtflow.estimate.note_lengths import PitchGroup
 from amtflow.estimate.sparse.convolution import unit_norm
 from amtflow.estimate.sparse_code import KeyFinder

@@ -7,7 +7,7 @@ import pytest
 
 from amtflow.core.audio import Audio
 from amtflow.core.notes import Notes
-from amtflow.core.sources import LabelledRecording, LabelledRecordings
+from amtflow.core.training.sources import LabelledRecording, LabelledRecordings
 from amtflow.models.loading import read_model
 from amtflow.models.scorer import scene
 from amtflow.models.scorer.stored import NoteScorer

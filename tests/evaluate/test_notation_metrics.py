@@ -4,11 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from amtflow.core.beats import Beats
 from amtflow.core.errors import InputError
-from amtflow.core.grid import Grid
-from amtflow.core.printed import note_array, printed_notes
+from amtflow.core.rhythm.beats import Beats
+from amtflow.core.rhythm.grid import Grid
 from amtflow.core.score import Metre
+from amtflow.core.written.printed import note_array, printed_notes
 from amtflow.evaluate.beat_metrics import beat_metrics, grid_beats, score_beats
 from amtflow.evaluate.notation_metrics import FIGURES, align, notation_metrics
 from amtflow.export.musicxml import musicxml_text

@@ -3,7 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from amtflow.core.symbols import Head, Symbol
+from amtflow.core.written.symbols import Head, Symbol
 from amtflow.evaluate import score_alignment
 from amtflow.evaluate.score_alignment import aligned_sets
 from amtflow.evaluate.score_metrics import RATINGS, WEIGHTS, compare_scores

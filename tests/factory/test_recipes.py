@@ -12,6 +12,7 @@ import yaml
 
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
+from amtflow.core.resources import ASSETS, PACKAGE
 from amtflow.factory.__main__ import main
 from amtflow.factory.recipe import RECIPES, builder_of, read_recipe, trial_overrides
 from amtflow.simulate.clips.generator import ClipGenerator, trimmed
@@ -21,7 +22,6 @@ from amtflow.simulate.rooms.augment import room_response
 from amtflow.simulate.rooms.recording import coded
 from amtflow.simulate.site import Site
 from amtflow.workflow import store
-from amtflow.workflow.resources import ASSETS, PACKAGE
 from tests.helpers import RATE, metrics, play, struck_tone, transcribe, tune
 
 QUIET = {"intruders": {"fonts": [], "utterances": 0}, "arrangements": "pieces"}

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from amtflow.core.audio import Audio
-from amtflow.core.evidence import NoteCandidates
 from amtflow.core.notes import Notes
+from amtflow.core.signals.evidence import NoteCandidates
 from amtflow.factory.recipe import SOUNDFONTS, read_recipe
 from amtflow.models.song.cues import hear_song
 from amtflow.models.song.inputs import pitch_planes, reference_level, rhythm_features

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from amtflow.core.grid import Grid
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.grid import Grid
 from amtflow.core.score import Metre
 from amtflow.core.tracks import EITHER_HAND, Tracks
 from tests.notate.playing import written

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
-from amtflow.core.grid import Grid
 from amtflow.core.instrument import Instrument
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.grid import Grid
 from amtflow.core.score import Key, Metre
 from amtflow.export.musicxml import musicxml_text
 from amtflow.notate.hints import Hints

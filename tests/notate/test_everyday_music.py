@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from amtflow.core.grid import Grid
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.grid import Grid
 from amtflow.core.score import Key, Metre
 from amtflow.notate.summary import summary
 from tests.notate.playing import MINUET, ODE, as_written, assert_well_formed, notate, perform, written

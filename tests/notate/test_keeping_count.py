@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
-from amtflow.core.overview import UNSURE_BELOW
+from amtflow.core.rhythm.beats import Beats
 from amtflow.core.score import Metre
+from amtflow.core.written.overview import UNSURE_BELOW
 from amtflow.evaluate.beat_metrics import score_beats
 from amtflow.models.rhythm.given import Phase
 from amtflow.notate.hints import Hints

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from amtflow.core.grid import Grid
+from amtflow.core.rhythm.grid import Grid
 from amtflow.core.score import Metre
 from amtflow.notate import stages
 from amtflow.notate.grid.timeline import Timeline, Timing

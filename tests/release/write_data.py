@@ -13,11 +13,11 @@ import soundfile
 from amtflow.cli.main import main
 from amtflow.core.audio import Audio
 from amtflow.core.notes import Notes
+from amtflow.core.resources import ASSETS
 from amtflow.workflow import store
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.config_folders import config_files
 from amtflow.workflow.pipeline import Pipeline
-from amtflow.workflow.resources import ASSETS
 from tests.helpers import RATE, play, struck_tone, tune
 
 OTHER_METHODS = ("amadeus", "cogliati", "guo", "mcnab", "melody", "mozart")

@@ -4,8 +4,8 @@ import mido
 import numpy as np
 import pytest
 
-from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.beats import Beats
 from amtflow.core.score import CHORD_KINDS, Metre
 from amtflow.factory.chords.charts import Chart, accompanied, chart_of
 from amtflow.models.chords.stored import KINDS

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from amtflow.core.errors import ConfigError
-from amtflow.core.evidence import NoteCandidates
 from amtflow.core.notes import Notes
+from amtflow.core.signals.evidence import NoteCandidates
 from amtflow.track.bayes import bayes
 from amtflow.train.priors import count_priors
 

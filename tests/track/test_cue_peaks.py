@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from amtflow.core.monophonic import NoteCues
+from amtflow.core.signals.monophonic import NoteCues
 from tests.helpers import pipeline
 
 

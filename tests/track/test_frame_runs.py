@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from amtflow.core.evidence import Activations
 from amtflow.core.notes import Notes
-from amtflow.core.priors import Priors
+from amtflow.core.signals.evidence import Activations
+from amtflow.core.training.priors import Priors
 from amtflow.track.frame_runs import genre_probability
 from amtflow.train.priors import count_priors
 from tests.helpers import pipeline

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from amtflow.core.waveforms import Impulses
+from amtflow.core.signals.waveforms import Impulses
 from tests.helpers import pipeline
 
 

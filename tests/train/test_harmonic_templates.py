@@ -7,7 +7,7 @@ import pytest
 
 from amtflow.core.audio import Audio
 from amtflow.core.errors import InputError
-from amtflow.core.sources import IsolatedNote, IsolatedNotes
+from amtflow.core.training.sources import IsolatedNote, IsolatedNotes
 from amtflow.workflow.training import train_model
 from tests.helpers import RATE, metrics, pipeline, play, struck_tone, transcribe, tune
 

@@ -5,8 +5,8 @@ from amtflow.core.audio import Audio
 from amtflow.core.errors import InputError
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import LOWEST_KEY
-from amtflow.core.pitch_spectrogram import BINS_PER_KEY
-from amtflow.core.sources import IsolatedNote, IsolatedNotes, LabelledRecording, LabelledRecordings
+from amtflow.core.signals.pitch_spectrogram import BINS_PER_KEY
+from amtflow.core.training.sources import IsolatedNote, IsolatedNotes, LabelledRecording, LabelledRecordings
 from amtflow.dsp.templates import Templates
 from amtflow.models.notes.stored import NoteNetwork
 from amtflow.train.perceptrons import fit_perceptron

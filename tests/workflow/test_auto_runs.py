@@ -9,9 +9,9 @@ import soundfile
 from amtflow.cli.main import main
 from amtflow.core.choice import Passage
 from amtflow.core.errors import ConfigError
+from amtflow.core.resources import ASSETS
 from amtflow.workflow.auto import listening
 from amtflow.workflow.report.conclusion import conclude
-from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.run.record import read_record
 from amtflow.workflow.run.request import DEMO, make_request
 from tests.helpers import RATE

@@ -7,10 +7,10 @@ import shutil
 import pytest
 
 from amtflow.cli.main import main
-from amtflow.core.priors import Priors
+from amtflow.core.resources import PACKAGE
+from amtflow.core.training.priors import Priors
 from amtflow.train.priors import count_priors
 from amtflow.workflow import store
-from amtflow.workflow.resources import PACKAGE
 from amtflow.workflow.run import code
 from amtflow.workflow.run.request import DEMO, make_request
 from tests.helpers import pipeline, tune

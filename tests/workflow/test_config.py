@@ -7,10 +7,10 @@ from hydra import compose, initialize_config_dir
 from omegaconf import OmegaConf
 
 from amtflow.core.errors import ConfigError
+from amtflow.core.resources import shipped
 from amtflow.workflow.config import compose_config
 from amtflow.workflow.config_folders import VARIABLE, config_files
 from amtflow.workflow.pipeline import Pipeline
-from amtflow.workflow.resources import shipped
 from amtflow.workflow.sweep import LABEL, expand
 
 

@@ -11,13 +11,13 @@ from amtflow.cli.main import main
 from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
 from amtflow.core.notes import Notes
+from amtflow.core.resources import ASSETS
 from amtflow.io.audio.opening import open_audio
 from amtflow.io.notes import read_notes
 from amtflow.simulate.rooms.augment import coloured_noise
 from amtflow.workflow import transcriber
 from amtflow.workflow.auto import listening, methods
 from amtflow.workflow.pipeline import Pipeline
-from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.transcriber import Transcriber
 from tests.helpers import RATE, metrics, pipeline, play, transcribe, tune
 from tests.solo_signals import phrase

@@ -7,7 +7,7 @@ import pytest
 
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
-from amtflow.core.priors import Priors
+from amtflow.core.training.priors import Priors
 from amtflow.io.store.values import digest, save
 from amtflow.models.chords.stored import ChordNetwork
 from amtflow.models.listener.stored import Listener

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from amtflow.core.resources import PACKAGE
 from amtflow.io.notes import read_notes
-from amtflow.workflow.resources import PACKAGE
 from tests.helpers import tune
 from tests.workflow.corpora import finish, make_corpus, start, table
 

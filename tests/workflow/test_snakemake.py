@@ -11,8 +11,8 @@ from collections import Counter
 import pytest
 
 from amtflow.cli.main import main
+from amtflow.core.resources import PACKAGE, shipped
 from amtflow.workflow.report.conclusion import conclude
-from amtflow.workflow.resources import PACKAGE, shipped
 from amtflow.workflow.run.folder import Folder
 from amtflow.workflow.run.request import DEMO
 from tests.workflow.corpora import (

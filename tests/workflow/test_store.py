@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from amtflow.core.errors import InputError
-from amtflow.core.evidence import Evidence
 from amtflow.core.model import AcousticPart, Model
 from amtflow.core.notes import Notes
+from amtflow.core.signals.evidence import Evidence
 from amtflow.workflow import store
 
 FORMAT_1 = Path(__file__).with_name("format_1.h5")

@@ -7,11 +7,11 @@ import pytest
 from amtflow.cli.main import main
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
-from amtflow.core.trained_on import TrainedOn
+from amtflow.core.resources import ASSETS
+from amtflow.core.training.trained_on import TrainedOn
 from amtflow.io.notes import read_notes
 from amtflow.workflow import store
 from amtflow.workflow.config import compose_config
-from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.run.folder import write_json
 from amtflow.workflow.run.inputs import sha256_of
 from amtflow.workflow.run.record import make_record, read_record

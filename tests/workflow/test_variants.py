@@ -5,11 +5,11 @@ import pytest
 
 from amtflow.core.errors import ConfigError
 from amtflow.core.model import Model
-from amtflow.core.priors import Priors
+from amtflow.core.resources import ASSETS
+from amtflow.core.training.priors import Priors
 from amtflow.models.melody.stored import LeadNetworks
 from amtflow.workflow import store
 from amtflow.workflow.pipeline import Pipeline
-from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.run import keys
 from amtflow.workflow.run.defaults import with_defaults
 from amtflow.workflow.variants import Step, Variant

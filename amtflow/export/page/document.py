@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.overview import overviews
 from amtflow.core.piece import Piece
 from amtflow.core.score import Score
+from amtflow.core.written.overview import overviews
 from amtflow.dsp.matching import USUAL_ONSET_TOLERANCE_S, paired
 from amtflow.export.engraving import engrave, svg_pages
 from amtflow.export.midi import write_midi

@@ -7,7 +7,7 @@ import torch
 from torch.nn import functional
 
 from amtflow.core.notes import Notes
-from amtflow.core.ticks import QUARTER
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.factory.chords.charts import Chart, accompanied, chart_of, lead_sheets_in
 from amtflow.factory.dilated import Dilated
 from amtflow.factory.loop import DEVICE, fit, half_precision

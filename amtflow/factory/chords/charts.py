@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.beats import Beats
 from amtflow.core.score import Metre
 from amtflow.io.scores.musicxml import read_printed
 from amtflow.models.chords.stored import KINDS

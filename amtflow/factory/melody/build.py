@@ -13,7 +13,7 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 
 from amtflow.core.audio import Audio
 from amtflow.core.model import Model
-from amtflow.core.monophonic import DualSpectrogram
+from amtflow.core.signals.monophonic import DualSpectrogram
 from amtflow.core.value import Value
 from amtflow.dsp.network import DilatedNetwork
 from amtflow.factory.dilated import Dilated

@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 from amtflow.core.errors import AmtflowError, describe
+from amtflow.core.resources import ASSETS
 from amtflow.factory.recipe import SOUNDFONTS, WORK, build, read_recipe
-from amtflow.models.loading import ASSETS
 
 
 def main() -> None:

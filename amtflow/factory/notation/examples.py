@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
 from amtflow.models.notation.hands import hand_features
 from amtflow.models.notation.lengths import Placed, candidate_lengths
 from amtflow.models.rhythm.shapes import DOTTED_QUARTER

@@ -7,7 +7,7 @@ import numpy as np
 
 from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError
-from amtflow.core.sources import LabelledRecording
+from amtflow.core.training.sources import LabelledRecording
 from amtflow.io.audio.opening import open_audio
 from amtflow.io.corpora.listing import VALIDATION_SPLITS, Recording, read_corpus
 from amtflow.io.corpora.sources import training_recordings

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import torch
 
 from amtflow.core.pitch import KEYS
-from amtflow.core.pitch_spectrogram import SEMITONES
+from amtflow.core.signals.pitch_spectrogram import SEMITONES
 from amtflow.dsp.network import KeyNetwork
 from amtflow.factory.key_module import KeyModule
 from amtflow.models.notes.inputs import PLANES

@@ -12,7 +12,7 @@ from amtflow.core.errors import ConfigError
 from amtflow.core.model import ModelPart
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import LOWEST_KEY
-from amtflow.core.sources import LabelledRecording
+from amtflow.core.training.sources import LabelledRecording
 from amtflow.dsp.matching import match_notes
 from amtflow.dsp.network import KeyNetwork
 from amtflow.dsp.templates import Templates

@@ -7,7 +7,7 @@ each onset alone, so its sum over a piece counts the network's prejudice for com
 import numpy as np
 import torch
 
-from amtflow.core.ticks import EIGHTH, bar_ticks
+from amtflow.core.rhythm.ticks import EIGHTH, bar_ticks
 from amtflow.models.rhythm.outputs import evidence_class, place_classes
 from amtflow.models.rhythm.shapes import SHAPES
 

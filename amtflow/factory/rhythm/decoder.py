@@ -12,8 +12,8 @@ import numpy as np
 import torch
 from sklearn.linear_model import LogisticRegression
 
-from amtflow.core.onsets import Onsets
-from amtflow.core.ticks import QUARTER, bar_ticks
+from amtflow.core.rhythm.onsets import Onsets
+from amtflow.core.rhythm.ticks import QUARTER, bar_ticks
 from amtflow.factory.rhythm.examples import onset_labels
 from amtflow.models.rhythm.beliefs import Beliefs
 from amtflow.models.rhythm.given import Given

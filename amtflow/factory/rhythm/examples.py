@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.core.score import Metre
-from amtflow.core.ticks import QUARTER
 from amtflow.dsp.sequences import window_sum
 from amtflow.factory.rhythm.barrings import TRUE_BARRING
 from amtflow.models.rhythm import outputs

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from amtflow.core.audio import Audio
-from amtflow.core.pitch_spectrogram import PitchSpectrogram
+from amtflow.core.signals.pitch_spectrogram import PitchSpectrogram
 from amtflow.core.value import Value
 from amtflow.models.song.inputs import HOPS, pitch_planes, reference_level, rhythm_features
 from amtflow.simulate.clips.songs import Stems, mixed, transposed

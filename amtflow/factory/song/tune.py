@@ -9,7 +9,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits
 
-from amtflow.core.pitch_spectrogram import SEMITONES
+from amtflow.core.signals.pitch_spectrogram import SEMITONES
 from amtflow.factory.dilated import Dilated
 from amtflow.factory.key_module import KeyModule
 from amtflow.factory.loop import DEVICE, fit, half_precision

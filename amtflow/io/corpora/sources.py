@@ -12,8 +12,8 @@ from amtflow.core.audio import Audio
 from amtflow.core.errors import ConfigError, InputError
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import KEYS, LOWEST_KEY, NOTE_NAME, name_to_midi
-from amtflow.core.priors import POOLED
-from amtflow.core.sources import IsolatedNote, IsolatedNotes, LabelledRecording, LabelledRecordings, Source
+from amtflow.core.training.priors import POOLED
+from amtflow.core.training.sources import IsolatedNote, IsolatedNotes, LabelledRecording, LabelledRecordings, Source
 from amtflow.io.audio.opening import AUDIO_SUFFIXES, open_audio
 from amtflow.io.audio.soundfont import SOUNDFONT_SUFFIXES, render_keys
 from amtflow.io.corpora.listing import TEST_SPLITS, TRAINING_SPLITS, VALIDATION_SPLITS, Recording, read_corpus

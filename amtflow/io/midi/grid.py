@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from amtflow.core.beats import Beats
 from amtflow.core.errors import InputError
-from amtflow.core.grid import Grid
 from amtflow.core.instrument import Instrument
 from amtflow.core.limits import MAX_BARS, MAX_BEATS, MAX_PART_BARS, MAX_PARTS
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.beats import Beats
+from amtflow.core.rhythm.grid import Grid
 from amtflow.core.score import Key, Metre
 from amtflow.io.midi.events import KEY_SIGNATURE, META, TEMPO, TEXT, TIME_SIGNATURE, MidiEvents, as_played
 from amtflow.io.midi.key_switches import without_key_switches

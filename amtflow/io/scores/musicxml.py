@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, Literal
 from xml.etree.ElementTree import Element
 
-from amtflow.core.printed import Printed, PrintedBar, note_array
 from amtflow.core.score import SEMITONES, Metre
-from amtflow.core.symbols import Head, Symbol
+from amtflow.core.written.printed import Printed, PrintedBar, note_array
+from amtflow.core.written.symbols import Head, Symbol
 from amtflow.io.scores.document import as_input_error, read_document
 
 SCORE_SUFFIXES = frozenset({".musicxml", ".mxl", ".xml"})

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from amtflow.core.errors import InputError
-from amtflow.core.printed import note_array
+from amtflow.core.written.printed import note_array
 from amtflow.io.tables.delimited import check_header, table_rows
 
 _REQUIRED = ("quarter", "in_bar", "pitch")

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from amtflow.core.evidence import Activations
-from amtflow.core.frames import Framed
-from amtflow.core.harmonics import ScaledSpectrogram
-from amtflow.core.monophonic import BAND_EDGES_HZ, DB_STEP, DualSpectrogram, PitchTrack
-from amtflow.core.peaks import SpectralPeaks
 from amtflow.core.pitch import LOWEST_KEY, hz_to_midi
-from amtflow.core.pitch_spectrogram import BINS_PER_KEY, STEPS_PER_DB, PitchSpectrogram
-from amtflow.core.waveforms import Waveform
+from amtflow.core.signals.evidence import Activations
+from amtflow.core.signals.frames import Framed
+from amtflow.core.signals.harmonics import ScaledSpectrogram
+from amtflow.core.signals.monophonic import BAND_EDGES_HZ, DB_STEP, DualSpectrogram, PitchTrack
+from amtflow.core.signals.peaks import SpectralPeaks
+from amtflow.core.signals.pitch_spectrogram import BINS_PER_KEY, STEPS_PER_DB, PitchSpectrogram
+from amtflow.core.signals.waveforms import Waveform
 
 
 class Scale(NamedTuple):

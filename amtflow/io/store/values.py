@@ -17,7 +17,7 @@ import numpy as np
 
 from amtflow import __version__
 from amtflow.core.errors import InputError
-from amtflow.core.frames import Framed
+from amtflow.core.signals.frames import Framed
 from amtflow.core.value import Value
 from amtflow.io.files import file_size
 from amtflow.io.store.hdf5 import ArrayFile, open_arrays, write_arrays
@@ -25,7 +25,7 @@ from amtflow.io.store.scales import scales_of
 
 FORMAT_VERSION = 1
 _PACKAGE = Path(__file__).resolve().parents[2]
-_HOMES = ("core/[!_]*.py", "dsp/[!_]*.py", "models/*/stored.py")  # the modules that may define stored types
+_HOMES = ("core/**/[!_]*.py", "dsp/[!_]*.py", "models/*/stored.py")  # the modules that may define stored types
 
 V = TypeVar("V", bound=Value)
 

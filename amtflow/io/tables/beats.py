@@ -18,9 +18,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from amtflow.core.beats import Beats
 from amtflow.core.errors import InputError
 from amtflow.core.limits import MAX_DURATION_S, MAX_TABLE_BYTES
+from amtflow.core.rhythm.beats import Beats
 from amtflow.core.score import Metre
 from amtflow.io.files import read_bytes
 from amtflow.io.tables.delimited import NoHeader, bare_rows, table_rows

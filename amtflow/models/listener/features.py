@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amtflow.core.monophonic import DB_STEP, DualSpectrogram
+from amtflow.core.signals.monophonic import DB_STEP, DualSpectrogram
 from amtflow.models.melody.pitch_candidates import MARGIN, Excerpt, combs, excerpt, pitch_grid, scaled
 
 # The network's outputs. One from version 0.1.0 has only the first six.

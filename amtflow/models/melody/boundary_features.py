@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amtflow.core.monophonic import DB_STEP
+from amtflow.core.signals.monophonic import DB_STEP
 from amtflow.models.melody.pitch_candidates import MARGIN, Excerpt, Search, scaled
 
 _MULTIPLES = np.array([1, 2, 3, 4, 5, 6, 1.5, 2.5], np.float32)

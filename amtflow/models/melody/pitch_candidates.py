@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from amtflow.core.monophonic import DB_STEP, DualSpectrogram
+from amtflow.core.signals.monophonic import DB_STEP, DualSpectrogram
 from amtflow.dsp.network import DilatedNetwork
 
 MARGIN = 16  # the frames to either side that features look at

@@ -3,7 +3,7 @@
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
 from amtflow.dsp.logistic import log_softmax
 from amtflow.dsp.network import DilatedNetwork
 from amtflow.dsp.sequences import local_mean, shifted, window_sum

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amtflow.core.ticks import QUARTER
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.dsp.logistic import log_softmax
 from amtflow.dsp.network import DilatedNetwork
 from amtflow.dsp.sequences import shifted

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from amtflow.core.pitch import KEYS
-from amtflow.core.pitch_spectrogram import (
+from amtflow.core.signals.pitch_spectrogram import (
     BINS_PER_KEY,
     SEMITONES,
     SILENCE_DB,

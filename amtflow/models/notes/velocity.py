@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amtflow.core.pitch_spectrogram import BINS_PER_KEY
+from amtflow.core.signals.pitch_spectrogram import BINS_PER_KEY
 from amtflow.dsp.patches import around
 
 PARTIAL_KEYS = np.array([0, 12, 19, 24, 28, 31])  # the first six partials, in semitones above the key

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
 from amtflow.dsp.logistic import log_softmax
 from amtflow.dsp.sequences import window_sum
 from amtflow.models.rhythm import outputs

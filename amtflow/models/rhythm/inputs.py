@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
-from amtflow.core.ticks import QUARTER
+from amtflow.core.rhythm.onsets import Onsets
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.dsp.sequences import local_mean, running_median, shifted, window_sum
 from amtflow.models.rhythm.given import Given, Phase
 from amtflow.models.rhythm.shapes import SHAPES

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amtflow.core.ticks import QUARTER
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.models.rhythm.beliefs import Beliefs, stretch_point
 from amtflow.models.rhythm.clock import Clock
 from amtflow.models.rhythm.given import Given, Phase

@@ -8,8 +8,8 @@ from functools import cache
 
 import numpy as np
 
+from amtflow.core.rhythm.ticks import EIGHTH, bar_ticks
 from amtflow.core.score import Metre
-from amtflow.core.ticks import EIGHTH, bar_ticks
 from amtflow.models.rhythm.shapes import SHAPES
 
 PLACED, JOINED, STRAY = range(3)  # it has a place of its own, is part of the chord before, or is an ornament or error

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amtflow.core.rhythm.ticks import bar_ticks
 from amtflow.core.score import Metre
-from amtflow.core.ticks import bar_ticks
 from amtflow.models.rhythm.outputs import HEADS, STEPS, place_classes
 from amtflow.models.rhythm.shapes import SHAPES, levels, pulse_ticks
 

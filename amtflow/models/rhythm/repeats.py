@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
 from amtflow.dsp.sequences import shifted, window_sum
 
 LONGEST_LAG = 128  # onsets

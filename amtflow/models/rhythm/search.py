@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amtflow.core.ticks import QUARTER, SIXTEENTH
+from amtflow.core.rhythm.ticks import QUARTER, SIXTEENTH
 from amtflow.models.rhythm.beliefs import Beliefs, stretch_point
 from amtflow.models.rhythm.clock import Clock
 from amtflow.models.rhythm.given import Given

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from amtflow.core.rhythm.ticks import QUARTER, bar_ticks, hierarchy, plain
 from amtflow.core.score import Metre
-from amtflow.core.ticks import QUARTER, bar_ticks, hierarchy, plain
 
 # Those that are found unaided. Any other can be given.
 SHAPES = tuple(Metre(*each) for each in ((4, 4), (3, 4), (2, 4), (6, 8), (3, 8), (9, 8), (12, 8), (5, 4), (7, 8)))

@@ -4,7 +4,7 @@ import numpy as np
 
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import LOWEST_KEY
-from amtflow.core.pitch_spectrogram import PitchSpectrogram
+from amtflow.core.signals.pitch_spectrogram import PitchSpectrogram
 from amtflow.dsp.templates import Templates
 from amtflow.models.notes.endings import pedal_presses
 from amtflow.models.scorer.onsets import SCREEN_FLOOR, screen_onsets, verify_onsets

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from amtflow.core.pitch import KEYS
-from amtflow.core.pitch_spectrogram import BINS_PER_KEY
+from amtflow.core.signals.pitch_spectrogram import BINS_PER_KEY
 from amtflow.dsp.logistic import sigmoid
 from amtflow.dsp.network import Perceptron
 from amtflow.dsp.patches import Offsets, around

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amtflow.core.pitch_spectrogram import BINS_PER_KEY, STEPS_PER_DB, PitchSpectrogram, to_magnitude
+from amtflow.core.signals.pitch_spectrogram import BINS_PER_KEY, STEPS_PER_DB, PitchSpectrogram, to_magnitude
 from amtflow.dsp.logistic import rectify
 from amtflow.dsp.patches import Plane, change
 from amtflow.dsp.templates import Templates

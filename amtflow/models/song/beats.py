@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amtflow.core.beats import Beats
+from amtflow.core.rhythm.beats import Beats
 from amtflow.dsp.sequences import local_mean, shifted
 from amtflow.models.song.cues import SongCues
 

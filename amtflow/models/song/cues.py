@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amtflow.core.evidence import NoteCandidates
 from amtflow.core.pitch import LOWEST_KEY
-from amtflow.core.pitch_spectrogram import BINS_PER_KEY, STEPS_PER_DB, PitchSpectrogram
+from amtflow.core.signals.evidence import NoteCandidates
+from amtflow.core.signals.pitch_spectrogram import BINS_PER_KEY, STEPS_PER_DB, PitchSpectrogram
 from amtflow.models.song.inputs import (
     HOPS,
     key_beliefs,

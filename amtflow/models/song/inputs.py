@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from amtflow.core.pitch import LOWEST_KEY
-from amtflow.core.pitch_spectrogram import BINS_PER_KEY, SEMITONES, STEPS_PER_DB, PitchSpectrogram
+from amtflow.core.signals.pitch_spectrogram import BINS_PER_KEY, SEMITONES, STEPS_PER_DB, PitchSpectrogram
 from amtflow.dsp.logistic import log_softmax, rectify
 from amtflow.dsp.sequences import shifted, window_sum
 from amtflow.models.notes.inputs import local_level

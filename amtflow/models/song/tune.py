@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from amtflow.core.monophonic import runs
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import db_to_velocity
+from amtflow.core.signals.monophonic import runs
 from amtflow.dsp.sequences import shifted, sticky_path, window_sum
 from amtflow.models.song.cues import SongCues
 from amtflow.models.song.stored import LOWEST_SUNG

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
+from amtflow.core.rhythm.ticks import QUARTER, bar_ticks, beat_ticks
 from amtflow.core.score import Metre
-from amtflow.core.ticks import QUARTER, bar_ticks, beat_ticks
 from amtflow.models.rhythm.beliefs import Beliefs
 from amtflow.models.rhythm.given import Given
 from amtflow.models.rhythm.outputs import JOINED, STRAY

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
 from amtflow.models.rhythm.stored import RhythmModel
 from amtflow.notate.beats.barring import Barred, read_bars
 from amtflow.notate.hints import Hints

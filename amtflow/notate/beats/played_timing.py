@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
+from amtflow.core.rhythm.ticks import QUARTER, bar_ticks, beat_ticks
 from amtflow.core.score import Metre
-from amtflow.core.ticks import QUARTER, bar_ticks, beat_ticks
 from amtflow.dsp.sequences import window_sum
 from amtflow.models.rhythm.stored import RhythmModel
 from amtflow.notate.beats.barring import Barred

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.ticks import QUARTER
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.notate.grid.timeline import Timeline, Timing
 
 # Shares of a quarter note. Straight eighths lie at 0.5, triplets at 0.67, and the sixteenth after a dot at 0.75.

@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.beats import Beats
+from amtflow.core.rhythm.onsets import Onsets
+from amtflow.core.rhythm.ticks import QUARTER, beat_ticks
 from amtflow.core.score import Metre
-from amtflow.core.ticks import QUARTER, beat_ticks
 from amtflow.models.rhythm.given import Given
 from amtflow.models.rhythm.shapes import SHAPES, pulse_ticks, shape_of, written_scale
 from amtflow.notate.hints import Hints

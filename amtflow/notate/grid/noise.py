@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.ticks import SIXTEENTH
+from amtflow.core.rhythm.ticks import SIXTEENTH
 from amtflow.dsp.sequences import window_sum
 from amtflow.notate.grid.timeline import Timing
 

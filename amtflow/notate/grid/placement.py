@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.ticks import SIXTEENTH
+from amtflow.core.rhythm.ticks import SIXTEENTH
 from amtflow.models.notation.lengths import Placed
 from amtflow.notate.grid.noise import SURE, is_transcription
 from amtflow.notate.grid.quantise import quantise

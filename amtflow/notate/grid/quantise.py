@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amtflow.core.ticks import SIXTEENTH
+from amtflow.core.rhythm.ticks import SIXTEENTH
 from amtflow.notate.grid.timeline import Timeline
 
 # Costs are log probabilities, set against the notes' squared distances from their places.

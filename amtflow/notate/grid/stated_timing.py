@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from amtflow.core.grid import Grid
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.grid import Grid
+from amtflow.core.rhythm.onsets import Onsets
+from amtflow.core.rhythm.ticks import EIGHTH, QUARTER, SIXTEENTH, SIXTY_FOURTH, THIRTY_SECOND, bar_ticks
 from amtflow.core.score import Metre
-from amtflow.core.ticks import EIGHTH, QUARTER, SIXTEENTH, SIXTY_FOURTH, THIRTY_SECOND, bar_ticks
 from amtflow.notate.grid.timeline import Timeline, Timing, extended
 from amtflow.notate.grid.tuplets import EXACT_TICKS, find_divisions
 from amtflow.notate.hints import Hints

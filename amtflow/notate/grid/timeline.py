@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amtflow.core.rhythm.ticks import bar_ticks, beat_ticks
 from amtflow.core.score import Metre
-from amtflow.core.ticks import bar_ticks, beat_ticks
 from amtflow.dsp.sequences import running_median
 
 TEMPO_REACH = 2  # beats each way: enough to pass over one that was lingered on, and the hurried one after it

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amtflow.core.ticks import QUARTER, SIXTY_FOURTH, beat_ticks, units
+from amtflow.core.rhythm.ticks import QUARTER, SIXTY_FOURTH, beat_ticks, units
 from amtflow.notate.grid.timeline import Timeline
 
 EXACT_TICKS = 0.3  # how far from its place a sequencer puts a note: half a step of 96 to the quarter, and a little more

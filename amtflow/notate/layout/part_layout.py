@@ -7,8 +7,8 @@ import numpy as np
 
 from amtflow.core.instrument import Instrument
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
-from amtflow.core.ticks import QUARTER, SIXTEENTH
+from amtflow.core.rhythm.onsets import Onsets
+from amtflow.core.rhythm.ticks import QUARTER, SIXTEENTH
 from amtflow.core.tracks import EITHER_HAND, LEFT_HAND
 from amtflow.models.notation.hands import judge_notes
 from amtflow.models.notation.lengths import Placed, likely_lengths, stated_lengths

@@ -3,7 +3,7 @@
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
 
 TENTH = 16  # semitones
 

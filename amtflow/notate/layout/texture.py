@@ -3,7 +3,7 @@
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
 
 _COMPASS_PERCENTILES = 3, 97  # which leave out a few stray notes
 _MELODY_SHARE, _MELODY_SEMITONES = 0.2, 28  # of its notes that may sound with another, and its widest compass

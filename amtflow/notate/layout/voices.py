@@ -8,7 +8,7 @@ from math import gcd
 
 import numpy as np
 
-from amtflow.core.ticks import EIGHTH, SIXTEENTH
+from amtflow.core.rhythm.ticks import EIGHTH, SIXTEENTH
 from amtflow.notate.grid.timeline import Timeline
 from amtflow.notate.grid.tuplets import Division
 

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.ticks import EIGHTH, QUARTER, THIRTY_SECOND
 from amtflow.core.score import Ornament
-from amtflow.core.ticks import EIGHTH, QUARTER, THIRTY_SECOND
 from amtflow.notate.grid.tuplets import EXACT_TICKS
 
 Kind = Literal[Ornament, "tremolo", "roll", "grace"]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.ticks import EIGHTH, QUARTER, SIXTEENTH
+from amtflow.core.rhythm.ticks import EIGHTH, QUARTER, SIXTEENTH
 from amtflow.notate.ornaments.figures import TOGETHER_S, Figure, Kind, on_grid, sequenced_ticks
 from amtflow.notate.ornaments.rolls import find_graces, find_rolls
 from amtflow.notate.ornaments.trills import find_trills

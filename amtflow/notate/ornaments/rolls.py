@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.ticks import EIGHTH, SIXTEENTH
+from amtflow.core.rhythm.ticks import EIGHTH, SIXTEENTH
 from amtflow.notate.ornaments.figures import AT_ONCE_S, SETTLED, TOGETHER_S, Figure, on_grid, paces_s
 
 _ROLL_STEP_S = 0.11  # the slowest

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.ticks import THIRTY_SECOND
+from amtflow.core.rhythm.ticks import THIRTY_SECOND
 from amtflow.notate.ornaments.figures import AT_ONCE_S, SETTLED, TOGETHER_S, Figure, on_grid, paces_s
 
 _STEP_S = 0.02, 0.18  # from one note of a figure to the next

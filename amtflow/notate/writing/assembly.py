@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from amtflow.core.instrument import Instrument
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.core.score import Bar, Chord, ChordSymbol, Key, Metre, Part, Score, Staff, Voice
 from amtflow.core.texts import Marker
-from amtflow.core.ticks import QUARTER
 from amtflow.notate.grid.timeline import Timeline, Timing
 from amtflow.notate.hints import Hints
 from amtflow.notate.layout.part_layout import Layout

@@ -4,8 +4,8 @@ from bisect import bisect_right
 from dataclasses import replace
 from fractions import Fraction
 
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.core.score import Staff, Voice
-from amtflow.core.ticks import QUARTER
 from amtflow.notate.writing.frames import Frame
 
 

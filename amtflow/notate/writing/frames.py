@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amtflow.core.rhythm.ticks import QUARTER, SIXTY_FOURTH, THIRTY_SECOND
 from amtflow.core.score import Key, Metre
-from amtflow.core.ticks import QUARTER, SIXTY_FOURTH, THIRTY_SECOND
 from amtflow.notate.grid.timeline import Section, Timeline, Timing
 from amtflow.notate.layout.part_layout import Layout
 

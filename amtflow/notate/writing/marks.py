@@ -6,8 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.core.score import ChordSymbol, Dynamic, PedalMark, Words
-from amtflow.core.ticks import QUARTER
 from amtflow.notate.grid.timeline import Timeline
 from amtflow.notate.hints import Hints
 from amtflow.notate.layout.part_layout import Layout

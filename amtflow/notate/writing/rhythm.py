@@ -9,8 +9,8 @@ from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
+from amtflow.core.rhythm.ticks import QUARTER, bar_ticks, beat_ticks, units
 from amtflow.core.score import Beam, Metre, Tuplet
-from amtflow.core.ticks import QUARTER, bar_ticks, beat_ticks, units
 from amtflow.notate.grid.tuplets import Division
 
 _PLAIN = [3 * 2**power for power in range(8)]  # from a 64th note to a breve

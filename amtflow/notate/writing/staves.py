@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from amtflow.core.rhythm.ticks import QUARTER, beat_ticks
 from amtflow.core.score import Chord, Head, Key, Staff, Voice
-from amtflow.core.ticks import QUARTER, beat_ticks
 from amtflow.notate.grid.tuplets import Division
 from amtflow.notate.layout.part_layout import Layout
 from amtflow.notate.layout.voices import Stem

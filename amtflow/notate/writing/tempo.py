@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amtflow.core.rhythm.ticks import beat_ticks
 from amtflow.core.score import Metre, TempoMark
-from amtflow.core.ticks import beat_ticks
 from amtflow.dsp.sequences import running_median, shifted, sticky_path
 from amtflow.notate.grid.noise import SURE
 from amtflow.notate.grid.timeline import TEMPO_REACH, Timeline, Timing

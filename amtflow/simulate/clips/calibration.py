@@ -3,7 +3,7 @@
 import numpy as np
 
 from amtflow.core.audio import Audio
-from amtflow.core.sources import LabelledRecording
+from amtflow.core.training.sources import LabelledRecording
 from amtflow.simulate.instruments.playing import play_keyboard, play_line
 from amtflow.simulate.instruments.sampler import RATE, Bank, Sampler
 from amtflow.simulate.music.textures import CLIP_S, keyboard_music, merged, part_music

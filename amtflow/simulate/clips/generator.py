@@ -8,7 +8,7 @@ import numpy as np
 
 from amtflow.core.audio import Audio
 from amtflow.core.notes import Notes
-from amtflow.core.sources import LabelledRecording
+from amtflow.core.training.sources import LabelledRecording
 from amtflow.simulate.instruments.sampler import RATE, Bank
 from amtflow.simulate.music.textures import CLIP_S
 from amtflow.simulate.players.band import Band

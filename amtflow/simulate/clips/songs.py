@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import soxr
 
-from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.beats import Beats
 from amtflow.core.value import Value
 from amtflow.simulate.instruments.sampler import RATE
 from amtflow.simulate.instruments.singer import sing

@@ -7,7 +7,7 @@ import numpy as np
 
 from amtflow.core.audio import Audio
 from amtflow.core.errors import InputError
-from amtflow.core.sources import IsolatedNotes
+from amtflow.core.training.sources import IsolatedNotes
 from amtflow.io.atomic import atomic_path
 from amtflow.io.audio.soundfont import render_keys
 from amtflow.io.corpora.sources import read_source

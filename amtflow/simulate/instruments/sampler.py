@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from amtflow.core.pitch import midi_to_hz
-from amtflow.core.sources import IsolatedNotes
+from amtflow.core.training.sources import IsolatedNotes
 from amtflow.simulate.rooms.augment import at_speed
 from amtflow.simulate.sampling import log_uniform
 

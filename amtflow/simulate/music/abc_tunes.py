@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from amtflow.core.errors import ConfigError, InputError
-from amtflow.core.ticks import QUARTER, bar_ticks
+from amtflow.core.rhythm.ticks import QUARTER, bar_ticks
 from amtflow.io.midi.events import NOTE_OFF, NOTE_ON, read_events
 from amtflow.io.midi.grid import read_grid
 from amtflow.models.rhythm.shapes import shape_of, written_scale

@@ -5,9 +5,9 @@ The chances here are guesses at how often each thing is met, made wide on purpos
 
 import numpy as np
 
-from amtflow.core.beats import Beats
+from amtflow.core.rhythm.beats import Beats
+from amtflow.core.rhythm.ticks import EIGHTH, QUARTER, bar_ticks
 from amtflow.core.score import Metre
-from amtflow.core.ticks import EIGHTH, QUARTER, bar_ticks
 from amtflow.models.rhythm.shapes import pulse_ticks
 from amtflow.simulate.music.accompaniment import CHORD, accompany
 from amtflow.simulate.music.labelled import main_shape, metrical

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from amtflow.core.onsets import Onsets
+from amtflow.core.rhythm.onsets import Onsets
+from amtflow.core.rhythm.ticks import SIXTEENTH, bar_ticks
 from amtflow.core.score import Metre
-from amtflow.core.ticks import SIXTEENTH, bar_ticks
 from amtflow.dsp.sequences import local_mean, running_median
 from amtflow.io.midi.reading import play_midi
 from amtflow.io.tables.beats import read_beats

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from amtflow.core.rhythm.ticks import EIGHTH, QUARTER
 from amtflow.core.score import Metre
-from amtflow.core.ticks import EIGHTH, QUARTER
 from amtflow.simulate.music.sheets import in_order, sheet_of
 from amtflow.simulate.music.tunes import MAJOR, MINOR, draw
 

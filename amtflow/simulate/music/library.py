@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from amtflow.core.errors import ConfigError, InputError
-from amtflow.core.ticks import QUARTER
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.io.scores.musicxml import read_printed
 from amtflow.simulate.music.abc_tunes import read_abc
 from amtflow.simulate.music.arranging import arrange

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.printed import Printed, PrintedBar
+from amtflow.core.rhythm.ticks import QUARTER
 from amtflow.core.score import Metre
-from amtflow.core.ticks import QUARTER
+from amtflow.core.written.printed import Printed, PrintedBar
 from amtflow.dsp.sequences import running_median
 from amtflow.io.midi.reading import read_midi
 from amtflow.models.rhythm.shapes import shape_of, written_scale

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from amtflow.core.printed import Printed
+from amtflow.core.rhythm.ticks import QUARTER, bar_ticks
 from amtflow.core.score import CHORD_KINDS, Metre
-from amtflow.core.ticks import QUARTER, bar_ticks
+from amtflow.core.written.printed import Printed
 from amtflow.io.scores.musicxml import read_printed
 from amtflow.models.rhythm.shapes import shape_of, written_scale
 from amtflow.simulate.music.labelled import LABEL

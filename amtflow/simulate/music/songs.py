@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from amtflow.core.beats import Beats
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.beats import Beats
 from amtflow.core.score import CHORD_KINDS
 from amtflow.models.chords.stored import KINDS
 from amtflow.simulate.music.accompaniment import CHORD

@@ -5,8 +5,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from amtflow.core.rhythm.ticks import QUARTER, bar_ticks
 from amtflow.core.score import Metre
-from amtflow.core.ticks import QUARTER, bar_ticks
 from amtflow.models.rhythm.shapes import pulse_ticks
 from amtflow.simulate.music.sheets import in_order, sheet_of
 

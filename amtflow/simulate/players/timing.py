@@ -3,7 +3,7 @@
 import numpy as np
 
 from amtflow.core.notes import Notes
-from amtflow.core.ticks import QUARTER, bar_ticks
+from amtflow.core.rhythm.ticks import QUARTER, bar_ticks
 from amtflow.models.rhythm.shapes import pulse_ticks
 from amtflow.simulate.music.labelled import LABEL, Labelled, main_shape, metrical
 

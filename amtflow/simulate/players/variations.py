@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from amtflow.core.ticks import bar_ticks
+from amtflow.core.rhythm.ticks import bar_ticks
 from amtflow.dsp.sequences import local_mean
 from amtflow.models.rhythm.shapes import pulse_ticks
 from amtflow.simulate.music.labelled import Labelled, main_shape, metrical

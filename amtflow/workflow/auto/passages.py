@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from amtflow.core.audio import Audio
-from amtflow.core.beats import Beats
 from amtflow.core.choice import Choice, Passage
 from amtflow.core.instrument import Instrument
 from amtflow.core.model import Model
 from amtflow.core.notes import Notes
+from amtflow.core.rhythm.beats import Beats
 from amtflow.workflow.framing import Framing
 from amtflow.workflow.pipeline import Pipeline
 

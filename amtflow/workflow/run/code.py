@@ -10,8 +10,8 @@ from importlib.metadata import PackageNotFoundError, version
 from importlib.util import resolve_name
 from pathlib import Path
 
+from amtflow.core.resources import ASSETS, PACKAGE
 from amtflow.workflow.plugins import Plugin, plugins
-from amtflow.workflow.resources import ASSETS, PACKAGE
 
 # Models count by their content, and the rest is no part of an algorithm.
 _NOT_DATA = (ASSETS / "models", ASSETS / "demo", PACKAGE / "conf", PACKAGE / "workflow", PACKAGE / "factory")

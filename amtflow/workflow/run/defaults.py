@@ -7,8 +7,8 @@ If there is none, it takes the one in the shipped `conf/`.
 from pathlib import Path
 from typing import Any
 
+from amtflow.core.resources import shipped
 from amtflow.workflow.config_folders import read_config_file
-from amtflow.workflow.resources import shipped
 from amtflow.workflow.run.folder import STEPS
 from amtflow.workflow.variants import find_variant
 

@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from amtflow.core.model import Model
+from amtflow.core.resources import ASSETS
 from amtflow.export.files import FORMATS
 from amtflow.models.listener.stored import Listener
 from amtflow.workflow import store
 from amtflow.workflow.checks import is_pattern
 from amtflow.workflow.pipeline import Pipeline
-from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.run.code import code_hash, file_hash, library_versions
 from amtflow.workflow.run.folder import NOTE_STEPS
 from amtflow.workflow.run.inputs import current_sha256

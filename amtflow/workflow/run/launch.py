@@ -18,8 +18,8 @@ from types import ModuleType
 from typing import NamedTuple
 
 from amtflow.core.errors import ConfigError
+from amtflow.core.resources import PACKAGE, shipped
 from amtflow.workflow.checks import unknown_name
-from amtflow.workflow.resources import PACKAGE, shipped
 from amtflow.workflow.run.folder import STEPS
 from amtflow.workflow.run.plan import Plan
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from amtflow.core.errors import ConfigError, InputError
-from amtflow.core.evidence import NoteCandidates
-from amtflow.core.frames import Framed
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import midi_to_hz
+from amtflow.core.signals.evidence import NoteCandidates
+from amtflow.core.signals.frames import Framed
 from amtflow.core.value import Value
 from amtflow.io.corpora.estimates import read_estimate
 from amtflow.io.notes import read_truth

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from amtflow.core.errors import ConfigError
+from amtflow.core.resources import ASSETS
 from amtflow.export.files import FORMATS
 from amtflow.io.names import folded, numbered
 from amtflow.workflow.checks import unknown_name
 from amtflow.workflow.config import as_overrides
-from amtflow.workflow.resources import ASSETS
 from amtflow.workflow.run.compared import parse_compared
 from amtflow.workflow.run.models import learns
 from amtflow.workflow.sweep import Point, expand

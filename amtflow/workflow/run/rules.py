@@ -12,7 +12,7 @@ from snakemake.exceptions import WorkflowError
 from snakemake.io import ancient
 
 from amtflow.core.errors import AmtflowError
-from amtflow.workflow.resources import PACKAGE, shipped
+from amtflow.core.resources import PACKAGE, shipped
 from amtflow.workflow.run.folder import STATE, STEPS, Folder
 from amtflow.workflow.run.launch import check_platform, own_options
 from amtflow.workflow.run.plan import Job, Plan

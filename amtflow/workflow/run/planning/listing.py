@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from amtflow.core.errors import ConfigError
-from amtflow.core.sources import IsolatedNotes, LabelledRecordings
+from amtflow.core.training.sources import IsolatedNotes, LabelledRecordings
 from amtflow.io.corpora.listing import Recording, read_corpus
 from amtflow.io.corpora.sources import MANIFEST, training_recordings
 from amtflow.io.folders import find_files

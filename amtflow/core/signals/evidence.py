@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amtflow.core.frames import Framed
 from amtflow.core.notes import Notes
+from amtflow.core.signals.frames import Framed
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amtflow.core.frames import Frames
+from amtflow.core.signals.frames import Frames
 
 BINS_PER_KEY = 3
 SEMITONES = 98  # from the lowest piano key up to 7.5 kHz

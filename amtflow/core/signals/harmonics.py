@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amtflow.core.frames import Frames
 from amtflow.core.model import AcousticPart
+from amtflow.core.signals.frames import Frames
 
 
 @dataclass(frozen=True, eq=False)

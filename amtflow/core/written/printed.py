@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amtflow.core.score import Metre, Score
-from amtflow.core.symbols import Symbol
+from amtflow.core.written.symbols import Symbol
 
 # A note with its ties summed. A table of written notes leaves some fields unknown: NaN, an empty letter, staff -1.
 PRINTED_NOTE = np.dtype(

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amtflow.core.evidence import Evidence
-from amtflow.core.frames import Frames
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import db_to_velocity, hz_to_midi
+from amtflow.core.signals.evidence import Evidence
+from amtflow.core.signals.frames import Frames
 
 Points = tuple[np.ndarray, np.ndarray, np.ndarray]  # frame numbers, hz, power
 

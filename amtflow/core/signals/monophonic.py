@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amtflow.core.evidence import Evidence
-from amtflow.core.frames import Frames
 from amtflow.core.notes import Notes
 from amtflow.core.pitch import db_to_velocity
+from amtflow.core.signals.evidence import Evidence
+from amtflow.core.signals.frames import Frames
 
 DB_STEP = 0.375
 BAND_EDGES_HZ = 700 * (np.geomspace(1 + 60 / 700, 1 + 7600 / 700, 34) - 1)  # 32 mel bands

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from amtflow.core.evidence import Evidence
-from amtflow.core.frames import Frames
 from amtflow.core.model import AcousticPart
+from amtflow.core.signals.evidence import Evidence
+from amtflow.core.signals.frames import Frames
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Musical time: onsets, beats, tempo maps and ticks."""

@@ -1,0 +1,1 @@
+"""What analyze and estimate give: the kinds of frames and of evidence."""

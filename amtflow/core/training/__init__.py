@@ -1,0 +1,1 @@
+"""What training takes, and the parts of a model that hold no network."""

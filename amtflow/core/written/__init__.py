@@ -1,0 +1,1 @@
+"""Scores as other programs write them, and a score summed up in words."""
