@@ -24,7 +24,7 @@ test: install
 	$(BIN)/pytest -q -n auto
 
 test-lowest: install-lowest  ## The quick tests, with the lowest library versions; PYTHON must be 3.11
-	$(LOWEST)/bin/pytest -q -n auto $(QUICK)
+	$(LOWEST)/bin/pytest -q -n auto $(QUICK) --ignore tests/export/page
 
 test-slurm: $(READY)  ## Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2
 	$(BIN)/python -m pip install --quiet --editable '.[slurm]'

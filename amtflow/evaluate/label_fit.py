@@ -50,7 +50,8 @@ def misfit(reference: Notes, estimate: Notes, *, onset_tolerance_s: float, sound
 def _time_shifts(reference: Notes, estimate: Notes, tolerance_s: float) -> list[float]:
     """Return the commonest distances from a label to a heard note of its pitch."""
     true, heard = np.nonzero(reference.pitch[:, None] == estimate.pitch)
-    lags, shifts = np.sort(estimate.onset[heard] - reference.onset[true]), []
+    lags = np.sort(estimate.onset[heard] - reference.onset[true])
+    shifts: list[float] = []
     votes = np.searchsorted(lags, lags + tolerance_s, side="right") - np.arange(len(lags))
     while len(shifts) < _TRIED and votes.any():
         first = votes.argmax()

@@ -48,9 +48,13 @@ def given_model(path: Path | None) -> Model:
         raise ConfigError(str(error)) from error
 
 
-@cache
 def shipped_part(kind: type[Part]) -> Part:
-    return read_model(ASSETS / kind.shipped)[kind]
+    return _shipped(kind.shipped)[kind]
+
+
+@cache
+def _shipped(name: str) -> Model:
+    return read_model(ASSETS / name)
 
 
 def part_of(model: Model, kind: type[Part]) -> Part:

@@ -20,7 +20,8 @@ _log = logging.getLogger(__name__)
 def build(
     site: Site, *, sheets: Settings, hold_out: int, performances: Settings | None, networks: Settings, credit: str
 ) -> NotationNetworks:
-    rng, played, held_out = np.random.default_rng(site.seed), {}, []
+    rng, played = np.random.default_rng(site.seed), {}
+    held_out: list[Labelled] = []
     for name, settings in sheets.items():
         if settings.get("written", True):  # older recipes list sheets whose lengths and staves are no editor's
             _log.info("Playing %s", name)

@@ -79,7 +79,8 @@ def train(
 
 def _batch(draw: Callable[[], Example], rng: np.random.Generator, feature_dropout: float) -> list[torch.Tensor]:
     """Lay examples end to end, and cut them into rows anywhere, as a long piece is cut when it is read."""
-    parts, room = [], _ROWS * WINDOW
+    parts: list[list[torch.Tensor]] = []
+    room = _ROWS * WINDOW
     while room > 0:
         heard, given, seconds, targets, ticks, section, barring = draw()
         kept = (rng.random(heard.shape[1]) >= feature_dropout) / (1 - feature_dropout)

@@ -57,7 +57,7 @@ class Collection:
 
     def draw(self, rng: np.random.Generator) -> Labelled:
         for _ in range(_TRIES):
-            _, piece = self.pieces[rng.integers(len(self.pieces))]
+            _, piece = self.pieces[int(rng.integers(len(self.pieces)))]
             piece = self._excerpt(piece, rng) if isinstance(piece, Labelled) else self._played(piece, rng)
             if len(np.unique(piece.labels["start"][piece.labels["written"]])) >= _FEWEST_ONSETS:
                 piece = take_liberties(piece, rng, amateur=self.amateur, ensemble=self.ensemble)

@@ -70,6 +70,7 @@ def _joined(pieces: list[tuple[Passage, Notes]]) -> Notes:
     if whole.tracks and len(whole.tracks.instruments) == 1:
         whole = replace(whole, tracks=None, instrument=pieces[0][1].instrument)
     if beats := [(notes.beats.seconds, notes.beats.downbeat) for _, notes in pieces if notes.beats]:
-        whole = replace(whole, beats=Beats(*map(np.concatenate, zip(*beats, strict=True))))
+        seconds, downbeat = map(np.concatenate, zip(*beats, strict=True))
+        whole = replace(whole, beats=Beats(seconds, downbeat))
     backings = [notes.accompaniment for _, notes in pieces if notes.accompaniment]
     return replace(whole, accompaniment=Notes.joined(backings) if backings else None)

@@ -48,7 +48,8 @@ def share_charts(systems: dict[str, Errors], *, precision: bool) -> list[Chart]:
 def timing_charts(systems: dict[str, Errors]) -> list[Chart]:
     charts = []
     for column in TIMING:
-        labels, counts = [], {}
+        labels: list[str] = []
+        counts = {}
         for name, errors in systems.items():
             labels, own = timing(errors, column)
             counts[name] = own, np.full(len(own), own.sum())
