@@ -19,10 +19,11 @@ def song_cues(
     pca_variance: Share,
     iterations: Count,
     threads: Count,
+    floor: Share | None = None,
 ) -> SongCues:
     if frames.middle is None:
         raise ConfigError("estimate=song_cues needs analyze.middle_window=1024, which method=song sets.")
     played = dense_nnls(
-        frames, templates, note_network, pca_variance=pca_variance, iterations=iterations, threads=threads
+        frames, templates, note_network, pca_variance=pca_variance, iterations=iterations, threads=threads, floor=floor
     )
     return hear_song(frames, networks, played)
