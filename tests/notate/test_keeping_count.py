@@ -106,3 +106,11 @@ def test_it_is_sure_of_a_minuet_and_unsure_of_notes_at_random():
         for notes in (perform(MINUET, 120), Notes.of(onset, onset + 0.2, rng.integers(55, 80, 60)))
     )
     assert unsure < UNSURE_BELOW < sure
+
+
+def test_a_whole_note_that_is_held_on_gets_a_fermata_and_no_further_bar():
+    phrase = "C5:1 D5 E5 G5 F5 E5 D5 E5 C5 E5 D5 B4 C5:4", "C3,G3:4 F3,A3 G3,B3 C3,G3"
+    lines = [" ".join([line] * 3) for line in phrase]
+    score = notate(timed(lines, lambda at: 1 + 0.52 * (at + 2.8 * (at // 16 + (at % 16 - 12).clip(0) / 4))))
+    assert steps(as_written(score)) == steps(written(lines))
+    assert len({bar.start for bar, *_, chord in score.chords() if chord.fermata}) >= 2

@@ -64,4 +64,5 @@ decoder:
      given_tempo: 12.95, taps: 3.37, slower: -0.3, slower_line: -0.15, repeat_off_bar: 0.8, repeat_off_half_bar: 0.32,
      repeat_off_beat: 0.57, repeat_in_long_bar: 0.27, first_place: 0.58, opens_bar: 2.45, in_2/4: -0.01,
      in_6/8: -0.02, skip: -0.47, skip_odds: 1.87, odd_bar: -10.48, new_metre: -16.24, new_tempo: -12.02,
-     jump_odds: 1.22}
+     jump_odds: 1.22,
+     loose_bars: 7.0}

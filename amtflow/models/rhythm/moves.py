@@ -21,6 +21,7 @@ CLOCK_FEATURES = (
     "hold",  # less 1 for a step that took far too long
     "first_hold",
     "cut_short",
+    "loose_bars",  # less 1 for a step of two bars that is out of time, which is more likely a fermata
     "evenness",  # how well the last few steps kept time
     "even_at_given_tempo",  # the same, if the tempo is given: then time can tell even an unusual rhythm
 )
@@ -58,6 +59,7 @@ _OUTLIER, _LARGE = 2.5, 0.17  # a step is held or cut short if its timing is thi
 _EXACT_S = 0.02  # timing that is more even than this earns a reading no more
 _CLOCK_AMONG_TAPS = 0.4  # taps state the tempo, so the clock counts for less
 _TRUST_AFTER_PICKUP = 0.5  # it fixes the bar lines, so the network must not bend the rhythm to reach its own
+_IN_TIME = 0.06  # the largest stretch of a long step that was counted
 _FREE_TEMPO = 0.08  # a given tempo is easily this far off
 
 
@@ -110,6 +112,7 @@ class Scorer(NamedTuple):
             -hold,
             np.minimum(holds, 1) - np.minimum(holds + hold, 1),
             -outlier * (-stretch / _LARGE - 0.5).clip(0, 1),
+            -(ticks / self.places.bar[place] - 1).clip(0, 1) * (np.abs(stretch) / _IN_TIME - 1).clip(0, 1),
             evenness,
             evenness * (self.pulse_s is not None),
         ]
