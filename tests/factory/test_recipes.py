@@ -75,7 +75,7 @@ def test_a_narrow_model_is_built_from_nothing_by_the_recipe_of_version_0_1_0(sit
     pytest.importorskip("torch")
     (tmp_path / "sound.yaml").write_text(yaml.safe_dump({"sound": PIANISTS | QUIET}))
     old = {"builder": "scorer", "sound_of": str(tmp_path / "sound.yaml"), "performances": "pieces", "attack_s": 0}
-    old |= {"hours": 0.015, "small_hours": 0.01, "training": {"epochs": 1, "learning_rate": 0.001, "batch": 64}}
+    old |= {"hours": 0.015, "small_hours": 0.01, "training": {"epochs": 4, "learning_rate": 0.002, "batch": 64}}
     (tmp_path / "old.yaml").write_text(yaml.safe_dump(old))
     assert (
         main([str(tmp_path / "old.yaml"), str(site.data), "-o", str(tmp_path / "m.h5"), "--work", str(tmp_path)]) == 0
