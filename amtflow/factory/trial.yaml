@@ -1,7 +1,7 @@
 # What `make models TRIAL=1` changes in each recipe, so that it is done in a few steps.
 piano: &notes {clips: {to_train: 3, in_memory: 3, to_validate: 1}, training.steps: 3}
 ensemble: *notes
-piano_fast: {hours: 0.02, training.epochs: 0.5}
+piano_fast: {hours: 0.02, training.epochs: 0.5, teacher: shipped}  # a teacher of three steps marks no onsets
 melody: {takes: 3, pitch.steps: 2, boundaries.steps: 2}
 song:
   songs: 2
