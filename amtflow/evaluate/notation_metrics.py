@@ -20,7 +20,7 @@ import numpy as np
 FIGURES = ("matched", "rhythm", "duration", "downbeat", "placed", "counted", "right", "spelling", "staff", "key")
 MOST_NOTES = 30_000  # of each side; aligning takes a bit for every two notes
 
-_SCALES = np.array([1, 2, 1 / 2, 4, 1 / 4, 3 / 2, 2 / 3, 3, 1 / 3, 3 / 4, 4 / 3])  # a tie goes to the first
+SCALES = np.array([1, 2, 1 / 2, 4, 1 / 4, 3 / 2, 2 / 3, 3, 1 / 3, 3 / 4, 4 / 3])  # a tie goes to the first
 _MOST_BARS_JOINED = 4
 _KEY_REACH = 3  # semitones either side of the shift that makes the mean pitches agree
 _SAME = 1e-4  # quarter notes
@@ -40,8 +40,8 @@ def notation_metrics(reference: np.ndarray, estimate: np.ndarray, *, whole: bool
     moves = np.diff(true["start"]) > _SAME
     if not moves.any():
         return dict.fromkeys(names, 0.0)
-    steps_right = _same(np.diff(true["start"])[moves], _SCALES[:, None] * np.diff(written["start"])[moves]).mean(axis=1)
-    scale = _SCALES[steps_right.argmax()]
+    steps_right = _same(np.diff(true["start"])[moves], SCALES[:, None] * np.diff(written["start"])[moves]).mean(axis=1)
+    scale = SCALES[steps_right.argmax()]
     counted = _counted(true, written, scale)
     true_first, first = _same(true["in_bar"], 0), _same(written["in_bar"], 0)
     wanted = (is_table if whole is None else whole) | (reference["start"] <= true["start"][-1] + _SAME)

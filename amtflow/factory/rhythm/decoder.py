@@ -14,6 +14,7 @@ from sklearn.linear_model import LogisticRegression
 
 from amtflow.core.rhythm.onsets import Onsets
 from amtflow.core.rhythm.ticks import QUARTER, bar_ticks
+from amtflow.evaluate.notation_metrics import SCALES
 from amtflow.factory.rhythm.examples import onset_labels
 from amtflow.models.rhythm.beliefs import Beliefs
 from amtflow.models.rhythm.given import Given
@@ -26,7 +27,6 @@ from amtflow.models.rhythm.shapes import DOTTED_QUARTER, SHAPES
 from amtflow.models.rhythm.stored import RhythmModel
 from amtflow.simulate.music.labelled import Labelled, metrical
 
-_SCALES = np.array([1, 2, 1 / 2, 4, 1 / 4, 3 / 2, 2 / 3, 3, 1 / 3, 3 / 4, 4 / 3])
 _MERITS = np.array([1, 0.9, 0.5])  # of the three `figures`
 _JUMP_COST = 0.02  # of merit: an odd bar that the score lacks puzzles a reader, even if the count is right after it
 _READABLE = 0.8
@@ -62,8 +62,8 @@ class Trial:
         true, own = self.labels[rows], np.searchsorted(path.onset, rows, side="right") - 1
         true_bar = 4 * QUARTER * true["count"] / true["unit"]
         bar, in_bar = np.array([bar_ticks(each) for each in self.given.shapes])[path.shape[own]], path.in_bar[own]
-        rhythm = (np.abs(np.diff(true["start"]) - _SCALES[:, None] * np.diff(path.ticks[own])) < 0.1).mean(axis=1)
-        shorter, longer = np.sort([true_bar, (scale := _SCALES[rhythm.argmax()]) * bar], axis=0)
+        rhythm = (np.abs(np.diff(true["start"]) - SCALES[:, None] * np.diff(path.ticks[own])) < 0.1).mean(axis=1)
+        shorter, longer = np.sort([true_bar, (scale := SCALES[rhythm.argmax()]) * bar], axis=0)
         joined, apart = longer / shorter, (true["in_bar"] - scale * in_bar) / shorter
         counted = (np.abs(joined - joined.round().clip(max=4)) < 1e-3) & (np.abs(apart - apart.round()) < 1e-3)
         return np.array([counted.mean(), np.mean(np.abs(true["in_bar"] - in_bar) < 0.1), rhythm.max()])
